@@ -1,0 +1,1 @@
+"""All that touches the world: commands, console, instruments, simulator, files."""

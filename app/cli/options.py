@@ -1,0 +1,75 @@
+"""Options and argument types that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+from click.shell_completion import CompletionItem
+
+from procedures import quantities
+from procedures.errors import InputError
+from procedures.points import POINTS, FixedPoint, Scale, find_point
+
+
+class Quantity(click.ParamType):
+    """A number with its unit, converted to the unit that the program uses."""
+
+    def __init__(self, name: str, parse: Callable[[str], float]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return self._parse(value) if isinstance(value, str) else float(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+class _Point(click.ParamType):
+    name = "point"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> FixedPoint:
+        return value if isinstance(value, FixedPoint) else find_point(value)
+
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[CompletionItem]:
+        return [CompletionItem(key, help=point.name) for key, point in POINTS.items() if key.startswith(incomplete)]
+
+
+POINT = _Point()
+LENGTH = Quantity("length", quantities.LENGTH_M.parse)
+PRESSURE = Quantity("pressure", quantities.PRESSURE_PA.parse)
+DURATION = Quantity("time", quantities.DURATION_S.parse)
+TEMPERATURE = Quantity("temperature", quantities.parse_temperature_k)
+TEMPERATURE_DIFFERENCE = Quantity("difference", quantities.TEMPERATURE_DIFFERENCE_K.parse)
+CURRENT = Quantity("current", quantities.CURRENT_A.parse)
+RESISTANCE = Quantity("ohms", quantities.RESISTANCE_OHM.parse)
+EMF = Quantity("emf", quantities.EMF_UV.parse)
+NUMBER = Quantity("number", quantities.NUMBER.parse)
+
+
+def _inherit_db(context: click.Context, _: click.Parameter, value: str | None) -> str | None:
+    """`--db` may stand before the command or after it."""
+    chosen: str | None = value or context.meta.get("db")
+    context.meta["db"] = chosen
+    return chosen
+
+
+def _scale_or_setting(context: click.Context, _: click.Parameter, value: str | None) -> Scale:
+    from app.settings import load_settings
+
+    return Scale(value) if value else load_settings().scale
+
+
+db_option = click.option(
+    "--db",
+    metavar="PATH_OR_URL",
+    callback=_inherit_db,
+    help="The record. Default: TRIPLEPOINT_DB, else SQLite in your data folder.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON alone on standard output.")
+scale_option = click.option(
+    "--scale",
+    type=click.Choice([scale.value for scale in Scale], case_sensitive=False),
+    callback=_scale_or_setting,
+    help="The temperature scale. Default: the laboratory's setting, at first ipts68.",
+)

@@ -1,0 +1,1 @@
+"""The metrology. Pure: no files, clock, threads, screen or database."""

@@ -1,0 +1,104 @@
+"""What a session is made of: its set-up, its readings and its events."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from procedures.equipment import Cell, Instrument, Thermometer
+from procedures.limits import Limits
+from procedures.points import Scale
+
+PROGRAM = "triplepoint"  # the actor of events that no person caused
+
+
+class Source(StrEnum):
+    INSTRUMENT = "instrument"
+    MANUAL = "manual"
+    IMPORTED = "imported"
+    SIMULATED = "simulated"
+
+
+class Channel(StrEnum):
+    THERMOMETER = "thermometer"  # in `Setup.unit`
+    BAROMETER = "barometer"  # Pa
+    FURNACE = "furnace"  # degC
+
+
+class Mark(StrEnum):
+    """Why a reading stays out of the plateau value."""
+
+    NONE = ""
+    OUT = "thermometer-out"
+    CURRENT = "current-changed"
+    DEPTH = "depth-changed"
+    DISTURBED = "disturbed"
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that is known before the first reading. `point` is None for a plain recording."""
+
+    point: str | None
+    scale: Scale
+    source: Source
+    unit: str | None  # ohm, uV, degC or K
+    operator: str = ""
+    guided: bool = True
+    thermometer: Thermometer | None = None
+    cell: Cell | None = None
+    readout: Instrument | None = None
+    barometer: Instrument | None = None
+    depth_m: float | None = None
+    pressure_pa: float | None = None  # typed; a sealed cell's own pressure and a barometer both come before it
+    current_a: float | None = None
+    interval_s: float | None = None
+    limits: Limits | None = None
+    extra_checks: tuple[str, ...] = ()  # ids of the optional guided checks that the operator chose
+    previous_r_tpw_ohm: float | None = None  # this thermometer's last result at the water triple point
+    previous_reading: float | None = None  # and its last `reading_at_assigned` in this cell
+    calibrated_reading: float | None = None  # what its calibration predicts at the assigned temperature
+    mantle_age_s: float | None = None
+    ambient: str = ""  # the room's conditions, for the certificate
+    bench: str = ""  # the text of the bench file
+    origin: Mapping[str, Any] = field(default_factory=dict)  # imported: file, sha256; simulated: seed, faults
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    elapsed_s: float  # monotonic, from the session's start
+    time_utc: datetime
+    channel: Channel
+    value: float
+    mark: Mark = Mark.NONE
+
+
+class EventKind(StrEnum):
+    """The comment on each kind lists the keys of its data."""
+
+    STEP = "step"  # step: the one that starts now
+    ANSWER = "answer"  # step, and value where one was asked for
+    MEASURED = "measured"  # step, start_s, end_s, value, u_value: what the readings showed in a step
+    NOTE = "note"  # text
+    REPEAT = "repeat"  # step, reason
+    OVERRIDE = "override"  # step, reason
+    PRESSURE = "pressure"  # pressure_pa, how: a typed value or a mercury column
+    ALARM = "alarm"  # id, text, advice
+    ALARM_CLEARED = "alarm-cleared"  # id
+    GAP = "gap"  # channel, start_s, end_s, cause
+    INSTRUMENT = "instrument"  # channel, profile, resource, identity, settings
+    RESUMED = "resumed"
+    CHECK = "check"  # the fields of a Check; the last of each id holds
+    WINDOW = "window"  # start_s, end_s, reason: the window was moved by hand
+    COMPLETED = "completed"
+    ABORTED = "aborted"  # reason
+
+
+@dataclass(frozen=True)
+class Event:
+    elapsed_s: float
+    time_utc: datetime
+    kind: EventKind
+    actor: str = PROGRAM
+    data: Mapping[str, Any] = field(default_factory=dict)
