@@ -1,0 +1,157 @@
+"""A session's readings, events and results as rows, and back."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, TypeAlias
+
+from sqlalchemy import Connection, select
+
+from db import schema
+from db.chains import Extension, rows_of
+from db.seals import Row
+from db.values import decoding, json_text, stamp, storable_number, storable_row
+from procedures.events import Channel, Event, EventKind, Reading, Setup
+from procedures.serial import from_json
+
+if TYPE_CHECKING:
+    from procedures.results import Result
+    from procedures.traces import Trace
+
+Item: TypeAlias = "Reading | Event | Result"
+
+RUNNING = "running"
+CLOSING_KINDS = (EventKind.COMPLETED, EventKind.ABORTED)  # each is also the status that it sets
+
+
+def add_items(extension: Extension, items: Sequence[Item]) -> None:
+    results = []
+    for item in items:
+        if isinstance(item, Reading):
+            _add_reading(extension, item)
+        elif isinstance(item, Event):
+            _add_event(extension, item)
+        else:
+            results.append(item)
+    for result in results:
+        _add_result(extension, result)
+
+
+def _add_reading(extension: Extension, reading: Reading) -> None:
+    elapsed_s = storable_number("elapsed time", reading.elapsed_s)
+    row = {
+        "time_utc": stamp(reading.time_utc),
+        "channel": str(reading.channel),
+        "elapsed_s": elapsed_s,
+        "value": storable_number("reading", reading.value),
+        "mark": str(reading.mark),
+    }
+    extension.add(schema.readings, row)
+    state = extension.state
+    state["thermometer_readings"] += int(reading.channel == Channel.THERMOMETER)
+    state["elapsed_s"] = max(state["elapsed_s"], elapsed_s)
+
+
+def _add_event(extension: Extension, event: Event) -> None:
+    values = {
+        "time_utc": stamp(event.time_utc),
+        "elapsed_s": event.elapsed_s,
+        "kind": event.kind,
+        "actor": event.actor,
+        "data": json_text(event.data),
+    }
+    row = storable_row(schema.events, values)
+    extension.add(schema.events, row)
+    state = extension.state
+    if state["status"] == RUNNING:
+        state["elapsed_s"] = max(state["elapsed_s"], row["elapsed_s"])
+        if event.kind in CLOSING_KINDS:
+            state["status"] = row["kind"]
+
+
+def _add_result(extension: Extension, result: Result) -> None:
+    """`content` is the result. The other columns, and the corrections' rows, repeat parts of it for SQL."""
+    values = {
+        "unit": result.unit,
+        "reading": result.reading,
+        "reading_at_assigned": result.reading_at_assigned,
+        "temperature_k": result.temperature_k,
+        "assigned_k": result.assigned_k,
+        "plateau_value": result.plateau.value,
+        "start_s": result.basis.window_s[0],
+        "end_s": result.basis.window_s[1],
+        "meets_limits": result.plateau.meets_limits,
+        "events": extension.state["events"],  # how many there were then: a later one cannot have gone into it
+        "version": result.basis.version,
+        "content": json_text(result),
+    }
+    extension.add(schema.results, storable_row(schema.results, values))
+    for correction in result.corrections:
+        values = {"name": correction.name, "source": correction.source, "delta_k": correction.delta_k}
+        row = storable_row(schema.corrections, {"result_number": extension.state["results"], **values})
+        extension.add(schema.corrections, row)
+
+
+def setup_from(row: Row) -> Setup:
+    with decoding(f"the set-up of session {row['id']}"):
+        return from_json(Setup, json.loads(row["setup"]))
+
+
+def result_from(session_id: int, content: str) -> Result:
+    from procedures.results import Result
+
+    with decoding(f"a result of session {session_id}"):
+        return from_json(Result, json.loads(content))
+
+
+def read_events(connection: Connection, session_id: int, after: int = 0) -> list[Event]:
+    table = schema.events
+    query = select(table).where(table.c.session_id == session_id, table.c.number > after).order_by(table.c.number)
+    rows = rows_of(connection, query)
+    with decoding(f"an event of session {session_id}"):
+        return [
+            Event(
+                float(row["elapsed_s"]),
+                datetime.fromisoformat(row["time_utc"]),
+                EventKind(row["kind"]),
+                row["actor"],
+                dict(json.loads(row["data"])),
+            )
+            for row in rows
+        ]
+
+
+def read_results(connection: Connection, session_id: int) -> list[tuple[Result, int]]:
+    """Each revision, with the number of events that it could draw on."""
+    table = schema.results
+    query = select(table.c.content, table.c.events).where(table.c.session_id == session_id).order_by(table.c.number)
+    return [(result_from(session_id, content), events) for content, events in connection.execute(query).all()]
+
+
+def read_traces(connection: Connection, session_id: int) -> dict[Channel, Trace]:
+    """The channels that have readings."""
+    import numpy as np
+
+    from procedures.traces import Trace
+
+    layout = np.dtype([("elapsed_s", "f8"), ("value", "f8"), ("marked", "?")])
+    traces = {}
+    for channel in Channel:
+        # The driver's own cursor takes half the time of SQLAlchemy's rows.
+        cursor = connection.connection.cursor()
+        try:
+            cursor.execute(
+                "SELECT elapsed_s, value, mark <> '' FROM readings "
+                f"WHERE session_id = {session_id:d} AND channel = '{channel}' ORDER BY number"
+            )
+            with decoding(f"a reading of session {session_id}"):
+                rows = np.fromiter(iter(cursor.fetchone, None), layout)
+        finally:
+            cursor.close()
+        if (np.diff(rows["elapsed_s"]) < 0).any():
+            rows = rows[np.argsort(rows["elapsed_s"], kind="stable")]
+        if len(rows):
+            traces[channel] = Trace(rows["elapsed_s"].copy(), rows["value"].copy(), rows["marked"].copy())
+    return traces

@@ -1,0 +1,108 @@
+"""The equipment register. A change adds a revision, and the latest one holds."""
+
+import json
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Generic, TypeVar
+
+from sqlalchemy import Connection, select
+
+from db import schema
+from db.chains import add_to_register, rows_of
+from db.database import Database
+from db.seals import Row
+from db.values import decoding, json_text, stamp, storable_text
+from procedures.equipment import Cell, Instrument, Thermometer
+from procedures.errors import InputError
+from procedures.serial import from_json, to_json
+
+Item = Thermometer | Cell | Instrument
+T = TypeVar("T")
+Kind = TypeVar("Kind", bound=Item)
+
+_TABLES = {Thermometer: schema.thermometers, Cell: schema.cells, Instrument: schema.instruments}
+
+
+@dataclass(frozen=True)
+class Revision(Generic[T]):
+    item: T
+    recorded_at: datetime
+    actor: str
+    reason: str
+
+
+class Equipment:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def thermometers(self) -> list[Thermometer]:
+        return self.all(Thermometer)
+
+    def cells(self) -> list[Cell]:
+        return self.all(Cell)
+
+    def instruments(self) -> list[Instrument]:
+        return self.all(Instrument)
+
+    def thermometer(self, serial: str) -> Thermometer:
+        return self.get(Thermometer, serial)
+
+    def cell(self, serial: str) -> Cell:
+        return self.get(Cell, serial)
+
+    def instrument(self, serial: str) -> Instrument:
+        return self.get(Instrument, serial)
+
+    def all(self, kind: type[Kind]) -> list[Kind]:
+        """The latest revision of each item, in order of serial number."""
+        with self._database.reading() as connection:
+            latest = {revision.item.serial: revision.item for revision in _revisions(connection, kind)}
+        return [latest[serial] for serial in sorted(latest, key=str.casefold)]
+
+    def find(self, kind: type[Kind], serial: str) -> Kind | None:
+        """Letter case and outer spaces matter only where they tell two items apart."""
+        alike = [item for item in self.all(kind) if item.serial.strip().casefold() == serial.strip().casefold()]
+        return next((item for item in alike if item.serial == serial), alike[0] if len(alike) == 1 else None)
+
+    def get(self, kind: type[Kind], serial: str) -> Kind:
+        item = self.find(kind, serial)
+        if item is None:
+            noun = kind.__name__.lower()
+            raise InputError(
+                f"There is no {noun} '{serial}' in the register.\n"
+                f"See `triplepoint equipment list`, or add it with `triplepoint equipment add {noun}`."
+            )
+        return item
+
+    def save(self, item: Item, actor: str, reason: str = "") -> None:
+        """Add a revision, unless nothing has changed."""
+        values = to_json(item) | {"uncertainties": json_text(item.uncertainties)}
+        values |= {"recorded_at": stamp(self._database.now()), "actor": actor, "reason": reason}
+        with self._database.registering() as connection:
+            earlier = _revisions(connection, type(item), item.serial)
+            if not earlier or earlier[-1].item != item:
+                add_to_register(connection, _TABLES[type(item)], values)
+
+    def history(self, item: Kind) -> list[Revision[Kind]]:
+        """Oldest first."""
+        with self._database.reading() as connection:
+            return _revisions(connection, type(item), item.serial)
+
+    def overdue(self, today: date) -> list[Cell | Instrument]:
+        """Cells and instruments whose own calibration was due before `today`."""
+        items: list[Cell | Instrument] = [*self.cells(), *self.instruments()]
+        return [item for item in items if item.calibration_due and item.calibration_due < today]
+
+
+def revision_from(row: Row, item: T) -> Revision[T]:
+    return Revision(item, datetime.fromisoformat(row["recorded_at"]), row["actor"], row["reason"])
+
+
+def _revisions(connection: Connection, kind: type[Kind], serial: str | None = None) -> list[Revision[Kind]]:
+    table = _TABLES[kind]
+    query = select(table).order_by(table.c.id)
+    rows = rows_of(connection, query if serial is None else query.where(table.c.serial == storable_text(serial)))
+    with decoding(f"a row of {table.name}"):
+        for row in rows:
+            row.update(uncertainties=json.loads(row["uncertainties"]), best_grade=bool(row.get("best_grade")))
+        return [revision_from(row, from_json(kind, row)) for row in rows]

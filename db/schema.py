@@ -1,0 +1,129 @@
+"""The tables, as docs/record.md describes them.
+
+Times are ISO 8601 text and flags are 0 or 1, so that every database returns exactly what was sealed.
+A later migration may add tables and nullable columns, and must leave stored values as they are.
+"""
+
+from typing import Any
+
+from sqlalchemy import Column, Double, ForeignKey, Integer, LargeBinary, MetaData, Table, Text
+
+metadata = MetaData()
+
+
+def _required(kind: Any, names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names.split()]
+
+
+def _optional(kind: Any, names: str) -> list[Column[Any]]:
+    return [Column(name, kind) for name in names.split()]
+
+
+def _register(name: str, *columns: Column[Any]) -> Table:
+    """A table that is one chain, in order of `id`."""
+    key = Column("id", Integer, primary_key=True, autoincrement=False)
+    return Table(name, metadata, key, *columns, *_required(Text, "seal"))
+
+
+def _of_session(name: str, *columns: Column[Any]) -> Table:
+    owner = Column("session_id", Integer, ForeignKey("sessions.id"), primary_key=True, autoincrement=False)
+    return Table(name, metadata, owner, *columns, *_required(Text, "seal"))
+
+
+def _session_log(name: str, *columns: Column[Any]) -> Table:
+    """A table with one chain for each session, in order of `number`."""
+    return _of_session(name, Column("number", Integer, primary_key=True, autoincrement=False), *columns)
+
+
+_REVISION = "recorded_at actor reason"
+
+thermometers = _register(
+    "thermometers",
+    *_required(Text, "serial sensor maker model"),
+    *_optional(Double, "r_tpw_ohm platinum_leg_w100"),
+    *_required(Integer, "best_grade"),
+    *_required(Text, f"uncertainties {_REVISION}"),
+)
+cells = _register(
+    "cells",
+    *_required(Text, "serial point maker"),
+    *_optional(Double, "depth_m sealed_pressure_pa deuterium_mol_per_100"),
+    *_optional(Text, "mantle_made_at calibration_due"),
+    *_required(Text, f"traceability uncertainties {_REVISION}"),
+)
+instruments = _register(
+    "instruments",
+    *_required(Text, "serial role maker model"),
+    *_optional(Text, "calibration_due"),
+    *_required(Text, f"traceability uncertainties {_REVISION}"),
+)
+supervisors = _register(
+    "supervisors", *_required(Text, "name public_key encrypted_key recorded_at signed_by signature")
+)
+laboratory = _register(
+    "laboratory",
+    *_required(Text, "name address contact accreditation country"),
+    *_required(Integer, "one_person"),
+    *_required(Text, _REVISION),
+    *_optional(Text, "signed_by signature"),
+)
+sessions = _register(
+    "sessions",
+    *_required(Text, "started_at scale source operator"),
+    *_optional(Text, "point unit thermometer cell"),
+    *_required(Text, "setup"),
+)
+reviews = _register(
+    "reviews",
+    Column("session_id", Integer, ForeignKey("sessions.id"), nullable=False, index=True),
+    *_required(Text, "verdict reviewed_at reason digest"),
+    *_required(Integer, "readings events results corrections self_approved"),
+    *_optional(Integer, "laboratory_id"),
+    *_required(Text, "signed_by signature"),
+)
+certificates = _register(
+    "certificates",
+    Column("number", Text, nullable=False, unique=True),
+    Column("amends", Text, unique=True),
+    *_required(Text, "issued_at session_digests content"),
+    *_required(LargeBinary, "pdf xml"),
+    *_required(Text, "signed_by signature"),
+)
+
+readings = _session_log(
+    "readings", *_required(Text, "time_utc channel"), *_required(Double, "elapsed_s value"), *_required(Text, "mark")
+)
+events = _session_log(
+    "events", *_required(Text, "time_utc"), *_required(Double, "elapsed_s"), *_required(Text, "kind actor data")
+)
+results = _session_log(
+    "results",
+    *_optional(Text, "unit"),
+    *_required(Double, "reading reading_at_assigned temperature_k assigned_k plateau_value start_s end_s"),
+    *_required(Integer, "meets_limits events"),
+    *_required(Text, "version content"),
+)
+corrections = _session_log(
+    "corrections", *_required(Integer, "result_number"), *_required(Text, "name source"), *_required(Double, "delta_k")
+)
+
+# The two tables whose rows change. They say where each chain ends, so that losing its last rows shows.
+table_ends = Table(
+    "table_ends",
+    metadata,
+    Column("name", Text, primary_key=True),
+    *_required(Integer, "length"),
+    *_required(Text, "last_seal seal"),
+)
+session_states = _of_session(
+    "session_states",
+    *_required(Text, "status"),
+    *_required(Double, "elapsed_s"),
+    *_required(Integer, "thermometer_readings readings events results corrections"),
+    *_required(Text, "readings_seal events_seal results_seal corrections_seal"),
+    *_optional(Text, "writer writer_host heard_at"),
+    *_optional(Integer, "writer_pid"),
+)
+
+REGISTERS = (thermometers, cells, instruments, supervisors, laboratory, sessions, reviews, certificates)
+SESSION_LOGS = (readings, events, results, corrections)

@@ -1,0 +1,61 @@
+"""Python values as the tables hold them, and back."""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Table
+
+from db.errors import RecordDamagedError
+from db.seals import Row
+from procedures.errors import InputError
+from procedures.serial import to_json
+
+
+def stamp(moment: datetime) -> str:
+    """UTC at a fixed width, so that text order is time order."""
+    if moment.utcoffset() is None:
+        raise InputError(f"The time {moment.isoformat()} has no time zone. Give it in UTC.")
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(to_json(value), ensure_ascii=False)
+
+
+def storable_text(text: str) -> str:
+    """PostgreSQL holds no NUL, and neither database a lone surrogate."""
+    return text.replace("\0", "\N{REPLACEMENT CHARACTER}").encode("utf-8", "backslashreplace").decode("utf-8")
+
+
+def storable_number(name: str, value: float) -> float:
+    """SQLite turns NaN into NULL, and −0.0 into 0.0."""
+    if not math.isfinite(value):
+        raise InputError(f"The {name} is {value}, which cannot be recorded. Only finite numbers can.")
+    return float(value) + 0.0
+
+
+def storable_row(table: Table, values: Row) -> dict[str, Any]:
+    """Each value exactly as the database will return it, which is what must be sealed."""
+    row = {}
+    for name, value in values.items():
+        kind = table.c[name].type.python_type
+        if value is None:
+            row[name] = None
+        elif kind is float:
+            row[name] = storable_number(name, value)
+        else:
+            row[name] = storable_text(str(value)) if kind is str else kind(value)
+    return row
+
+
+@contextmanager
+def decoding(place: str) -> Iterator[None]:
+    """Reports stored values that cannot be understood."""
+    try:
+        yield
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
+        raise RecordDamagedError(f"{place} cannot be read") from error
