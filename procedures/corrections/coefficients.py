@@ -1,0 +1,91 @@
+"""How a melting line moves with depth and with gas pressure, on each scale."""
+
+from dataclasses import dataclass
+
+from procedures.corrections.vapour import defining_pressure_pa, follows_vapour_pressure, vapour_slope_k_per_pa
+from procedures.points import FixedPoint, Scale, Transition
+from procedures.quantities import PA_PER_MMHG
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    scale: Scale  # the scale that publishes them
+    source: str
+    k_per_m: float
+    k_per_pa: float | None
+    pressure_caution: str = ""
+
+
+def _table_1(k_per_mmhg: float, k_per_cm: float, caution: str = "") -> Coefficients:
+    source = "GOST 8.157-75, App. 7, Table 1"
+    return Coefficients(Scale.IPTS68, source, 100 * k_per_cm, k_per_mmhg / PA_PER_MMHG, caution)
+
+
+def _its90(k_per_pa: float, k_per_m: float) -> Coefficients:
+    return Coefficients(Scale.ITS90, "ITS-90, Table 2", k_per_m, k_per_pa)
+
+
+_ANTIMONY_CAUTION = (
+    "Antimony's pressure coefficient, 1.0e-6 K/mmHg, is inferred from its depth coefficient: "
+    "Table 1 as printed gives a tenth of that."
+)
+
+# By substance: mercury's freezing point and triple point lie on one melting line.
+_BY_SUBSTANCE = {
+    Scale.IPTS68: {
+        "water": Coefficients(Scale.IPTS68, "GOST 8.157-75, App. 7, §4", -7e-4, None),
+        "mercury": _table_1(7.1e-6, 7.1e-5),
+        "indium": _table_1(6.4e-6, 3.3e-5),
+        "tin": _table_1(4.3e-6, 2.2e-5),
+        "bismuth": _table_1(-4.6e-6, -3.4e-5),
+        "cadmium": _table_1(8.2e-6, 4.8e-5),
+        "lead": _table_1(10.5e-6, 8.2e-5),
+        "zinc": _table_1(5.7e-6, 2.7e-5),
+        "antimony": _table_1(1.0e-6, 0.5e-5, _ANTIMONY_CAUTION),
+    },
+    Scale.ITS90: {
+        "equilibrium hydrogen": _its90(34e-8, 0.25e-3),
+        "neon": _its90(16e-8, 1.9e-3),
+        "oxygen": _its90(12e-8, 1.5e-3),
+        "argon": _its90(25e-8, 3.3e-3),
+        "mercury": _its90(5.4e-8, 7.1e-3),
+        "water": _its90(-7.5e-8, -0.73e-3),
+        "gallium": _its90(-2.0e-8, -1.2e-3),
+        "indium": _its90(4.9e-8, 3.3e-3),
+        "tin": _its90(3.3e-8, 2.2e-3),
+        "zinc": _its90(4.3e-8, 2.7e-3),
+        "aluminium": _its90(7.0e-8, 1.6e-3),
+        "silver": _its90(6.0e-8, 5.4e-3),
+        "gold": _its90(6.1e-8, 10e-3),
+        "copper": _its90(3.3e-8, 2.6e-3),
+    },
+}
+
+
+def coefficients(point: FixedPoint, scale: Scale) -> Coefficients | None:
+    """The scale's own row, or else the other scale's. None for a vapour point, and where neither has one."""
+    if follows_vapour_pressure(point):
+        return None
+    return _BY_SUBSTANCE[scale].get(point.substance) or _BY_SUBSTANCE[scale.other].get(point.substance)
+
+
+def depth_coefficient_k_per_m(point: FixedPoint, scale: Scale) -> float | None:
+    row = coefficients(point, scale)
+    return row.k_per_m if row else None
+
+
+def pressure_coefficient_k_per_pa(point: FixedPoint, scale: Scale, pressure_pa: float | None = None) -> float | None:
+    """dT/dp. A vapour point's is taken at `pressure_pa`, or else at its defining pressure."""
+    if follows_vapour_pressure(point):
+        at_pa = defining_pressure_pa(point, scale) if pressure_pa is None else pressure_pa
+        return vapour_slope_k_per_pa(point, scale, at_pa)
+    row = coefficients(point, scale)
+    return row.k_per_pa if row and point.transition is not Transition.TRIPLE else None
+
+
+def takes_depth(point: FixedPoint, scale: Scale) -> bool:
+    return depth_coefficient_k_per_m(point, scale) is not None
+
+
+def takes_pressure(point: FixedPoint, scale: Scale) -> bool:
+    return follows_vapour_pressure(point) or pressure_coefficient_k_per_pa(point, scale) is not None

@@ -1,0 +1,1 @@
+"""The temperature scales: their reference functions, and the differences between them."""
