@@ -1,0 +1,95 @@
+"""The value of a plateau by least squares: its mean, its middle or its top."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from procedures.plateau.noise import long_run_variance, sample_indices
+from procedures.traces import Floats
+
+_SIGNIFICANT = 3.0  # standard uncertainties
+_FEWEST_FOR_A_CURVE = 8
+# The share of the remaining liquid that freezes within the window. Zero gives a straight line.
+_FROZEN_SHARES = np.array([0.0, 0.3, 0.5, 0.65, 0.75, 0.82, 0.88, 0.92, 0.95, 0.97])
+_MELT_CORE = 0.75  # of the window, about its middle
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    u: float
+    dof: float
+
+
+class Fit:
+    """A constant plus the given terms. Uncertainties allow for correlation in the residuals."""
+
+    def __init__(self, values: Floats, *terms: Floats) -> None:
+        self._count = len(values)
+        self._mean = float(values.mean())
+        design = np.array(terms).reshape(len(terms), self._count)
+        self._centres = design.mean(axis=1)
+        design -= self._centres[:, None]
+        self._inverse = np.linalg.inv(np.einsum("in,jn->ij", design, design))
+        deviations = values - self._mean
+        self.coefficients = self._inverse @ np.einsum("in,n->i", design, deviations)
+        residuals = deviations - np.einsum("i,in->n", self.coefficients, design)
+        self.squares = float(np.sum(residuals * residuals))
+        self.variance, self.dof = long_run_variance(residuals, len(terms) + 1)
+
+    def mean(self) -> Estimate:
+        return self.at(*self._centres)
+
+    def at(self, *terms: float) -> Estimate:
+        offsets = np.array(terms) - self._centres
+        weight = 1 / self._count + float(offsets @ self._inverse @ offsets)
+        return Estimate(self._mean + float(offsets @ self.coefficients), math.sqrt(self.variance * weight), self.dof)
+
+    def u_coefficient(self, term: int) -> float:
+        return math.sqrt(self.variance * self._inverse[term, term])
+
+    def needs(self, term: int) -> bool:
+        return bool(abs(self.coefficients[term]) > _SIGNIFICANT * self.u_coefficient(term))
+
+
+def middle(position: Floats, values: Floats, line: Fit) -> Estimate:
+    """The level half-way through the window. `position` runs from 0 to 1 across it."""
+    core = np.abs(position - 0.5) <= _MELT_CORE / 2
+    if np.count_nonzero(core) < _FEWEST_FOR_A_CURVE:
+        return line.at(0.5)
+    offset, values = position[core] - 0.5, values[core]
+    parabola = Fit(values, offset, offset**2)
+    return parabola.at(0.0, 0.0) if parabola.needs(1) else Fit(values, offset).at(0.0)
+
+
+def top(position: Floats, values: Floats, line: Fit) -> Estimate:
+    """The highest point of a smooth curve through a freeze: the droop of 1/F, or an arch if it is still recovering."""
+    if len(values) < _FEWEST_FOR_A_CURVE:
+        return line.mean()
+    droop = Fit(values, _droop(position, _best_frozen_share(position, values)))
+    arch = Fit(values, position, position**2)
+    slope, curvature = arch.coefficients
+    rises_first = slope > 0 and droop.squares - arch.squares > _SIGNIFICANT**2 * arch.variance
+    if rises_first and curvature < 0:
+        summit = min(1.0, -slope / (2 * curvature))
+        return arch.at(summit, summit**2)
+    if line.coefficients[0] > 0 and line.needs(0):
+        return line.at(1.0)
+    start = droop.at(0.0)
+    return start if droop.coefficients[0] < 0 else Estimate(line.mean().value, start.u, start.dof)
+
+
+def _droop(position: Floats, frozen_share: float | Floats) -> Floats:
+    """1/F, but for a constant and a factor, when F falls evenly."""
+    return position / (1 - frozen_share * position)
+
+
+def _best_frozen_share(position: Floats, values: Floats) -> float:
+    edges = sample_indices(0, len(values), 128)
+    counts = np.diff(edges, append=len(values))
+    means = np.add.reduceat(values - values[0], edges) / counts
+    shapes = _droop(np.add.reduceat(position, edges) / counts, _FROZEN_SHARES[:, None])
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    falls = -(shapes @ means) / np.sqrt(np.sum(shapes * shapes, axis=1))
+    return float(_FROZEN_SHARES[np.argmax(falls)])

@@ -1,0 +1,30 @@
+"""A complete freeze against 1/F. An impurity that stays in the liquid lowers the level in proportion to 1/F."""
+
+from procedures.plateau.evaluate import screen
+from procedures.plateau.fits import Fit
+from procedures.plateau.records import FractionFit
+from procedures.plateau.shelves import Shelf
+
+_LEAST_FRACTION = 0.2  # later the solid reaches the well, and the furnace shows through
+_FEWEST_READINGS = 8
+
+
+def fit_fraction(shelf: Shelf, settled_s: float) -> FractionFit | None:
+    """None unless the log holds the freeze from its start to its end, unbroken."""
+    series, supercool = shelf.series, shelf.supercool
+    if shelf.arrival.side == 0 or shelf.departure.side >= 0 or shelf.departure.lag_s > shelf.end_s - shelf.start_s:
+        return None
+    if not (shelf.departure.ramps or shelf.departure.lag_s <= shelf.prompt_s):
+        return None  # still drooping when the log ends
+    start_s = float(series.elapsed_s[supercool.dip.index]) if supercool else shelf.arrival.knee_s
+    end_s = shelf.departure.knee_s
+    piece = next(piece for piece in shelf.pieces if series.elapsed_s[piece.last] >= settled_s)
+    stop = min(int(series.elapsed_s.searchsorted(end_s - _LEAST_FRACTION * (end_s - start_s))), piece.last + 1)
+    part = slice(int(series.elapsed_s.searchsorted(settled_s)), stop)
+    if part.stop - part.start < _FEWEST_READINGS:
+        return None
+    kept = screen(series.elapsed_s[part], series.values[part])
+    line = Fit(kept.values, (end_s - start_s) / (end_s - kept.elapsed_s))
+    liquidus, slope = line.at(1.0), float(line.coefficients[0])
+    freezing_range = -slope * (1 / _LEAST_FRACTION - 1)
+    return FractionFit(start_s, end_s, liquidus.value, liquidus.u, slope, line.u_coefficient(0), freezing_range)

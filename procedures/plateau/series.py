@@ -1,0 +1,112 @@
+"""The readings as the search sees them: a spike-free curve that grows, and that can be walked along quickly."""
+
+import numpy as np
+
+from procedures.errors import InputError
+from procedures.plateau.evaluate import checked
+from procedures.plateau.noise import MEDIAN_REACH, Indices, running_median
+from procedures.plateau.stuck import HISTORY, REPEATS, stuck_readings
+from procedures.traces import Floats
+
+_BLOCK = 256
+_WITHIN_BLOCK = np.arange(_BLOCK)
+_FALL_READINGS = 4
+_CONTEXT = HISTORY + REPEATS
+
+
+class Series:
+    """The same readings give the same series, in whatever batches they arrive."""
+
+    def __init__(self) -> None:
+        self._store = np.empty((3, 0))  # times, readings and curve, less stuck readings
+        self._bounds = np.empty((2, 0))  # the lowest and highest of the curve in each block
+        self._recent = np.empty((2, 0))  # the last times and readings, stuck or not
+        self.elapsed_s, self.values, self.curve = self._store
+        self.stuck_count = 0
+        self.stuck_now = False
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def extend(self, elapsed_s: Floats, values: Floats) -> None:
+        elapsed_s, values = checked(elapsed_s, values)
+        if not len(values):
+            return
+        known = self._recent.shape[1]
+        if known and elapsed_s[0] < self._recent[0, -1]:
+            raise InputError("A reading is older than the one before it. Give the readings in order of time.")
+        joined = np.concatenate((self._recent, (elapsed_s, values)), axis=1)
+        stuck = stuck_readings(joined[0], joined[1])
+        taken_back = 0
+        if self.stuck_now:
+            stuck[known:] |= np.logical_and.accumulate(values == joined[1, known - 1])
+        elif known and stuck[known]:  # the run began among readings that were already taken
+            taken_back = int(np.logical_and.accumulate(stuck[known - 1 :: -1]).sum())
+        dropped = int(np.count_nonzero(stuck[known:]))
+        self.stuck_count += taken_back + dropped
+        self.stuck_now = bool(stuck[-1])
+        self._recent = joined[:, -_CONTEXT:].copy()
+        self._write(len(self) - taken_back, joined[:, known:][:, ~stuck[known:]] if dropped else joined[:, known:])
+
+    def _write(self, first: int, rows: Floats) -> None:
+        count = first + rows.shape[1]
+        if count > self._store.shape[1]:
+            blocks = (count + max(first // 2, 4096)) // _BLOCK + 1
+            store, bounds = np.empty((3, blocks * _BLOCK)), np.empty((2, blocks))
+            store[:, :first], bounds[:, : self._bounds.shape[1]] = self._store[:, :first], self._bounds
+            self._store, self._bounds = store, bounds
+        self._store[:2, first:count] = rows
+        self.elapsed_s, self.values, self.curve = self._store[:, :count]
+        changed = max(0, first - MEDIAN_REACH)
+        context = max(0, changed - MEDIAN_REACH - _FALL_READINGS)
+        self.curve[changed:] = _without_spikes(self.values[context:])[changed - context :]
+        block, blocks = changed // _BLOCK, -(-count // _BLOCK)
+        self._store[2, count : blocks * _BLOCK] = self.curve[-1]
+        touched = self._store[2, block * _BLOCK : blocks * _BLOCK].reshape(-1, _BLOCK)
+        self._bounds[:, block:blocks] = touched.min(axis=1), touched.max(axis=1)
+
+    def leaves(self, start: int, direction: int, lows: Floats, highs: Floats) -> Indices:
+        """For each band, the first index outside it when walking from `start`: -1 or the length if there is none."""
+        count, block = len(self), start // _BLOCK
+        forward = direction > 0
+        near = self.curve[start : (block + 1) * _BLOCK] if forward else self.curve[block * _BLOCK : start + 1][::-1]
+        steps = _first_outside(near, near, lows, highs)
+        found: Indices = start + direction * steps
+        beyond = steps == len(near)
+        far = self._bounds[:, block + 1 : -(-count // _BLOCK)] if forward else self._bounds[:, :block][:, ::-1]
+        if far.shape[1] and beyond.any():
+            lows, highs = lows[beyond], highs[beyond]
+            skipped = _first_outside(far[0], far[1], lows, highs)
+            blocks = block + direction * (1 + np.minimum(skipped, far.shape[1] - 1))
+            rows = self._store[2].reshape(-1, _BLOCK)[blocks][:, ::direction]
+            offsets = _WITHIN_BLOCK[::direction][((rows < lows[:, None]) | (rows > highs[:, None])).argmax(axis=1)]
+            found[beyond] = np.where(skipped < far.shape[1], blocks * _BLOCK + offsets, count if forward else -1)
+        return found
+
+    def leaves_band(self, start: int, direction: int, low: float, high: float) -> int:
+        return int(self.leaves(start, direction, np.array([low]), np.array([high]))[0])
+
+    def extreme(self, first: int, stop: int, sign: int) -> int:
+        """The index of the highest (`sign` 1) or lowest (-1) of the curve in `first:stop`."""
+        spans = [(first, stop)]
+        inner, outer = first // _BLOCK + 1, stop // _BLOCK
+        if outer > inner:
+            block = inner + int((sign * self._bounds[int(sign > 0), inner:outer]).argmax())
+            spans = [(first, inner * _BLOCK), (block * _BLOCK, (block + 1) * _BLOCK), (outer * _BLOCK, stop)]
+        best = [a + int((sign * self.curve[a:b]).argmax()) for a, b in spans if b > a]
+        return max(best, key=lambda index: sign * self.curve[index])
+
+
+def _first_outside(lowest: Floats, highest: Floats, lows: Floats, highs: Floats) -> Indices:
+    above = np.maximum.accumulate(highest).searchsorted(highs, "right")
+    below = np.maximum.accumulate(-lowest).searchsorted(-lows, "right")
+    return np.minimum(above, below)
+
+
+def _without_spikes(values: Floats) -> Floats:
+    """The running median, except that a dip which carries on a fall is kept: a supercool can be one reading long."""
+    curve = running_median(values)
+    lag = _FALL_READINGS
+    dip, fall = curve[lag:] - values[lag:], curve[:-lag] - curve[lag:]
+    np.copyto(curve[lag:], values[lag:], where=(dip > 0) & (dip < fall))
+    return curve

@@ -1,0 +1,112 @@
+"""How the curve comes to a flat stretch and how it leaves: the evidence for latent heat.
+
+Each edge is timed against a ladder of distances from the level, each twice the last. The time to cover a factor of
+four in distance shrinks towards the level on a ramp, is constant when something settles, and grows under 1/F.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from procedures.plateau.noise import median, sample_indices
+from procedures.plateau.series import Series
+from procedures.plateau.stretches import Stretch
+from procedures.traces import Floats
+
+# A thermometer follows its cell within this time constant. A cell follows its furnace several times more slowly.
+PROMPT_S = 90.0
+_LADDER = 2.0 ** np.arange(24)
+_CORNER_RATIO = 2.0
+_CREEP_RATIO = 3.0
+_SHARES = np.array([0.1, 0.35, 0.55, 0.8])
+
+
+@dataclass(frozen=True)
+class Edge:
+    """One end of a stretch. `side` is 1 where the curve beyond it is above the level, -1 below, 0 if there is none."""
+
+    side: int = 0
+    index: int = 0  # the first reading beyond the stretch's floor
+    knee_s: float = 0.0  # the time at which the edge is sharpest
+    lag_s: float = math.inf  # the time constant there
+    tail_s: float = 0.0  # the time constant nearest to the level
+    ramps: bool = False  # farther out the curve is a ramp, not just more of the same settling
+    creeps: bool = False  # nearer in it is far slower than at the knee, as under 1/F
+
+
+@dataclass(frozen=True)
+class Excursion:
+    """A departure from a level, and the return."""
+
+    index: int  # of the farthest reading
+    size: float
+    return_s: float  # from a quarter of the way back to three quarters
+
+
+def prompt_s(series: Series, stretch: Stretch) -> float:
+    """The longest time constant that counts as abrupt. A sparse table cannot show less than part of its interval."""
+    at = sample_indices(stretch.first, stretch.last, 16)
+    return max(PROMPT_S, 0.7 * median(series.elapsed_s[at + 1] - series.elapsed_s[at]))
+
+
+def edge(series: Series, stretch: Stretch, direction: int, bound: int) -> Edge:
+    """The edge before (`direction` -1) or after (1) the stretch, looking no farther than the index `bound`."""
+    distances = stretch.floor * _LADDER
+    outside = series.leaves(stretch.middle, direction, stretch.level - distances, stretch.level + distances)
+    if not 0 <= outside[0] < len(series):
+        return Edge()
+    offsets = series.curve.take(outside, mode="clip") - stretch.level
+    side = 1 if offsets[0] > 0 else -1
+    rungs = int(np.logical_and.accumulate((direction * (bound - outside) >= 0) & (side * offsets > 0)).sum())
+    index = int(outside[0])
+    if rungs < 3:
+        return Edge(side, index, float(series.elapsed_s[index]))
+    outside, inside = outside[:rungs], np.clip(outside[:rungs] - direction, 0, len(series) - 1)
+    # Between readings, and across a gap, the distance is taken to change exponentially.
+    far = np.log(side * offsets[:rungs])
+    near = np.log(np.maximum(side * (series.curve[inside] - stretch.level), stretch.noise))
+    share = np.clip((np.log(distances[:rungs]) - near) / np.maximum(far - near, 1e-9), 0, 1)
+    times_s = series.elapsed_s[inside] + share * (series.elapsed_s[outside] - series.elapsed_s[inside])
+    lags_s = np.abs(times_s[2:] - times_s[:-2]) / math.log(4)
+    knee = int(lags_s.argmin())
+    lag_s = float(lags_s[knee])
+    interval_s = abs(float(series.elapsed_s[stretch.last] - series.elapsed_s[stretch.first])) / stretch.count
+    return Edge(
+        side,
+        index,
+        knee_s=float(times_s[knee + 1]),
+        lag_s=lag_s,
+        tail_s=float(lags_s[0]),
+        ramps=bool(lags_s[knee:].max() > max(_CORNER_RATIO * lag_s, interval_s)),
+        creeps=bool(lags_s[0] > _CREEP_RATIO * lag_s + interval_s),
+    )
+
+
+def excursion(series: Series, first: int, stop: int, level: float, side: int) -> Excursion:
+    """The farthest that the curve goes to one side of `level` in `first:stop`, and how fast it comes back."""
+    index = series.extreme(first, stop, side)
+    size = side * (float(series.curve[index]) - level)
+    back = _passes(series, index, -side, level + side * size * np.array([0.75, 0.25]))
+    return Excursion(index, size, float(back[1] - back[0]))
+
+
+def leaves_on_a_ramp(series: Series, stretch: Stretch, departure: Edge, bound: int) -> bool:
+    """A furnace programme goes on at an even rate. A cell that its latent heat held back first catches up."""
+    farthest = series.extreme(departure.index, max(bound, departure.index) + 1, departure.side)
+    size = float(series.curve[farthest]) - stretch.level
+    if abs(size) < 100 * stretch.floor:
+        return False
+    times_s = _passes(series, stretch.middle, departure.side, stretch.level + size * _SHARES)
+    return bool(times_s[3] - times_s[2] < 1.3 * (times_s[1] - times_s[0]))
+
+
+def _passes(series: Series, start: int, heading: int, levels: Floats) -> Floats:
+    """The times at which the curve, going up (`heading` 1) or down, first passes each level after `start`."""
+    open_side = np.full(len(levels), -heading * np.inf)
+    lows, highs = (open_side, levels) if heading > 0 else (levels, open_side)
+    after = np.clip(series.leaves(start, 1, lows, highs), 1, len(series) - 1)
+    rise = series.curve[after] - series.curve[after - 1]
+    share = np.clip((levels - series.curve[after - 1]) / np.where(rise == 0, np.inf, rise), 0, 1)
+    times_s: Floats = series.elapsed_s[after - 1] + share * (series.elapsed_s[after] - series.elapsed_s[after - 1])
+    return times_s

@@ -1,0 +1,117 @@
+"""Flat stretches of a curve, at every scale of time. Nothing here knows a fixed point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procedures.plateau.noise import resolution, sample_indices, scatter
+from procedures.plateau.series import Series
+
+FEWEST_FLAT = 5  # readings
+_SEED_STEPS = 4
+_SEED_CONTRAST = 10.0  # the top of a parabola gives 8
+_SEED_SIGMAS = 10.0
+_BAND_SIGMAS = 4.0
+_BANDS = 2.0 ** np.arange(7)
+# In a band four times as wide the curve stays 4 times as long on a ramp, 2 at a smooth summit, and 1 on a shelf.
+_SHELF_GROWTH, _MOST_GROWTH = 1.15, 1.5
+_LIVE_STEPS = 128  # how far back the live search looks at each scale
+_LIVE_SCALES = 20
+
+
+@dataclass(frozen=True)
+class Stretch:
+    first: int
+    last: int
+    level: float
+    noise: float
+    wander: float  # the interquartile range of the curve
+    band: float  # the curve stays within this of `level`
+
+    @property
+    def middle(self) -> int:
+        return (self.first + self.last) // 2
+
+    @property
+    def count(self) -> int:
+        return self.last - self.first + 1
+
+    @property
+    def floor(self) -> float:
+        """The smallest departure from the level that is neither noise nor wander."""
+        return max(5 * self.noise, 2 * self.wander)
+
+
+def find_stretches(series: Series, recent_only: bool = False) -> list[Stretch]:
+    """In order of time. `recent_only` bounds the cost by forgetting stretches that are short for their age."""
+    count = len(series)
+    if count < FEWEST_FLAT:
+        return []
+    step = resolution(series.values)
+    found: list[Stretch] = []
+    seeds = _seeds(series, scatter(series.values, step), recent_only)
+    while len(seeds):
+        first, last = seeds[0].tolist()
+        stretch = _grow(series, first, last, step)
+        if stretch is not None:
+            stretch = _grow(series, stretch.first, stretch.last, step, trim=True) or stretch
+        if stretch is not None and all(stretch.last < old.first or stretch.first > old.last for old in found):
+            found.append(stretch)
+            seeds = seeds[1:][(seeds[1:, 1] < stretch.first) | (seeds[1:, 0] > stretch.last)]
+        else:  # its neighbours at the same scale would fare no better
+            seeds = seeds[(seeds[:, 1] - seeds[:, 0] > last - first) | (seeds[:, 0] > last)]
+    return sorted(found, key=lambda stretch: stretch.first)
+
+
+def describe(series: Series, first: int, last: int, step: float) -> Stretch:
+    ordered = np.sort(series.curve[sample_indices(first, last + 1, 128)])
+    size = len(ordered)
+    level, wander = float(ordered[size // 2]), float(ordered[(3 * size - 1) // 4] - ordered[size // 4])
+    noise = scatter(series.values[first : last + 1], step)
+    return Stretch(first, last, level, noise, wander, float(max(ordered[-1] - level, level - ordered[0])))
+
+
+def _seeds(series: Series, noise: float, recent_only: bool) -> np.ndarray:
+    """Spans, shortest first, where the curve moves far less than over the equal span before or after."""
+    count = len(series)
+    strides = 1 << np.arange(_LIVE_SCALES if recent_only else count.bit_length())
+    if recent_only:
+        newest = (count - 1) // strides
+        grids = [(newest[:, None] + np.arange(-_LIVE_STEPS, _SEED_STEPS + 1)) * strides[:, None]]
+    else:
+        grids = [np.arange(-_SEED_STEPS, (count - 1) // s + _SEED_STEPS + 1)[None, :] * s for s in strides]
+    span, seeds = _SEED_STEPS, []
+    for grid in grids:
+        curve = series.curve.take(grid, mode="clip")
+        width = grid.shape[1] - 3 * span
+        if width < 1:
+            continue
+        low = high = curve[:, :-span]
+        for shift in range(1, span + 1):
+            moved = curve[:, shift : curve.shape[1] - span + shift]
+            low, high = np.minimum(low, moved), np.maximum(high, moved)
+        ranges = high - low
+        beside = np.maximum(ranges[:, :width], ranges[:, 2 * span :])
+        rows, columns = np.nonzero(beside > np.maximum(_SEED_CONTRAST * ranges[:, span:-span], _SEED_SIGMAS * noise))
+        seeds.append(np.column_stack((grid[rows, columns + span], grid[rows, columns + 2 * span])))
+    spans = np.concatenate(seeds)
+    inside: np.ndarray = spans[(spans[:, 0] >= 0) & (spans[:, 1] < count)]
+    return inside
+
+
+def _grow(series: Series, first: int, last: int, step: float, trim: bool = False) -> Stretch | None:
+    """Widen a band about the level until the time that the curve spends in it stops growing."""
+    margin = (last - first) // 8 if trim else 0
+    core = describe(series, first + margin, last - margin, step)
+    bands = max(_BAND_SIGMAS * core.noise, core.wander) * _BANDS
+    lows, highs = core.level - bands, core.level + bands
+    firsts = series.leaves(core.middle, -1, lows, highs) + 1
+    lasts = series.leaves(core.middle, 1, lows, highs) - 1
+    counts = np.maximum(lasts - firsts + 1, 0)
+    growth = counts[2:] / np.maximum(counts[:-2], 1)
+    # A band that holds the whole log shows no shelf.
+    growth[(counts[:-2] < FEWEST_FLAT) | (counts[2:] == len(series))] = np.inf
+    best = int(np.argmin(np.maximum(growth, _SHELF_GROWTH)))
+    if growth[best] > _MOST_GROWTH:
+        return None
+    return Stretch(int(firsts[best]), int(lasts[best]), core.level, core.noise, core.wander, float(bands[best]))

@@ -1,0 +1,112 @@
+"""Is a shelf a plateau, and of what kind? Only the curve's shape and the nominal value decide; limits do not."""
+
+from dataclasses import dataclass
+
+from procedures.plateau import wording
+from procedures.plateau.expectation import ROUGH_WITHIN_K, Expectation
+from procedures.plateau.shelves import Shelf
+from procedures.points import PlateauKind
+
+_FEWEST_LAGS = 4  # a shelf shorter than this many of its own time constants is still only a bend
+_SAME_POINT_K = 0.1
+_FREEZE, _MELT = PlateauKind.FREEZE, PlateauKind.MELT
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: PlateauKind | None  # None for a hold
+    why: str
+    proven: bool = False  # by the curve alone
+    notes: tuple[str, ...] = ()
+
+
+def judge(shelves: list[Shelf], expectation: Expectation | None) -> list[Verdict]:
+    if expectation is not None and expectation.kind is PlateauKind.STEADY:
+        return _judge_steady(shelves, expectation)
+    verdicts = [_judge_change_of_phase(shelf, expectation) for shelf in shelves]
+    proven = [shelf.main for shelf, verdict in zip(shelves, verdicts, strict=True) if verdict.kind and verdict.proven]
+    if expectation is None or not proven:
+        return verdicts
+    for number, (shelf, verdict) in enumerate(zip(shelves, verdicts, strict=True)):
+        same = _SAME_POINT_K * expectation.per_kelvin + shelf.main.band
+        if verdict.kind and all(abs(shelf.main.level - known.level) > same + known.band for known in proven):
+            verdicts[number] = Verdict(None, "it is not at the level at which the cell freezes in this log")
+    return verdicts
+
+
+def _judge_change_of_phase(shelf: Shelf, expectation: Expectation | None) -> Verdict:
+    proof = _recalescence(shelf, expectation is not None)
+    if expectation is None:
+        return proof or Verdict(None, "no supercool and recalescence come before it")
+    offset_k, trusted_k = expectation.offset_k(shelf.main.level), expectation.trusted_k(shelf.main.noise)
+    if offset_k is None or abs(offset_k) <= trusted_k:
+        return proof or _arrest(shelf, near_nominal=offset_k is not None)
+    far = _far_from_nominal(offset_k, trusted_k)
+    if proof is None:
+        return Verdict(None, far)
+    if abs(offset_k) > trusted_k + ROUGH_WITHIN_K:
+        return Verdict(None, f"it is a freeze, but {far}: check the point, the unit and R(tpw)", proven=True)
+    return Verdict(_FREEZE, proof.why, True, (f"{far}: check the cell, the thermometer and R(tpw)",))
+
+
+def _recalescence(shelf: Shelf, point_named: bool) -> Verdict | None:
+    supercool = shelf.supercool
+    if supercool is None or shelf.end_s - shelf.start_s < _FEWEST_LAGS * supercool.dip.return_s:
+        return None
+    droops = shelf.departure.side < 0 and shelf.departure.creeps
+    # A rise from a steady bottom, or from where the log begins, may be a step of the furnace or a thermometer moved.
+    doubtful = supercool.settled or not supercool.from_above
+    if doubtful and not droops and (not point_named or shelf.departure.side > 0 or shelf.arrival.ramps):
+        return None
+    return Verdict(_FREEZE, "it follows a supercool and recalescence", proven=droops or not doubtful)
+
+
+def _arrest(shelf: Shelf, near_nominal: bool) -> Verdict:
+    arrival, departure = shelf.arrival, shelf.departure
+    kind, motion = (_FREEZE, "fall") if arrival.side > 0 else (_MELT, "rise")
+    abrupt = arrival.lag_s <= shelf.prompt_s and shelf.end_s - shelf.start_s >= _FEWEST_LAGS * arrival.lag_s
+    goes_on = departure.side == -arrival.side != 0
+    if departure.side < 0 and departure.creeps and not (abrupt and arrival.ramps and kind is _MELT):
+        notes = () if arrival.side else ("the log begins on the plateau, so its top may have been missed",)
+        return Verdict(_FREEZE, "it ends in the droop of the last liquid freezing", notes=notes)
+    if arrival.side == 0:
+        return Verdict(None, "the log begins on it, and nothing shows a change of phase")
+    if abrupt and arrival.ramps:
+        why = f"a steady {motion} stops abruptly at it"
+        if departure.side == arrival.side and not near_nominal:
+            return Verdict(None, f"the curve turns back after it instead of going on with its {motion}")
+        if goes_on and not (kind is _MELT and arrival.creeps) and shelf.leaves_on_a_ramp:
+            if not near_nominal:
+                return Verdict(None, "it lies between two even ramps, as in a furnace programme")
+            return Verdict(kind, why, notes=("it lies between two even ramps: make sure it is not a furnace hold",))
+        return Verdict(kind, why)
+    if kind is _MELT and goes_on and near_nominal and arrival.creeps and departure.lag_s <= shelf.prompt_s:
+        return Verdict(_MELT, "a rise creeps up to it as the first solid melts, and breaks away at its end")
+    if abrupt:
+        return Verdict(None, f"the reading steps to it, with no supercool or steady {motion} before")
+    return Verdict(None, "the curve settles to it gradually, as to a furnace hold, with no supercool or arrest")
+
+
+def _judge_steady(shelves: list[Shelf], expectation: Expectation) -> list[Verdict]:
+    """A steady point has no shape of its own. Of the shelves that could be it, the steadiest sets the level."""
+    refusals = {}
+    for shelf in shelves:
+        offset_k, trusted_k = expectation.offset_k(shelf.main.level), expectation.trusted_k(shelf.main.noise)
+        if offset_k is not None and abs(offset_k) > trusted_k:
+            refusals[shelf] = _far_from_nominal(offset_k, trusted_k)
+    possible = [shelf for shelf in shelves if shelf not in refusals]
+    if possible:
+        best = max(possible, key=lambda s: (s.end_s - s.start_s) / max(s.main.floor, expectation.band)).main
+        for shelf in possible:
+            same = max(best.floor + shelf.main.floor, 20 * expectation.band)
+            if abs(shelf.main.level - best.level) > same:
+                refusals[shelf] = "the log has a steadier stretch at another level"
+    found = Verdict(PlateauKind.STEADY, "the reading has settled")
+    return [Verdict(None, refusals[shelf]) if shelf in refusals else found for shelf in shelves]
+
+
+def _far_from_nominal(offset_k: float, trusted_k: float) -> str:
+    return (
+        f"it lies {wording.difference(offset_k)} {'above' if offset_k > 0 else 'below'} the nominal value, "
+        f"which is trusted to {wording.difference(trusted_k)}"
+    )

@@ -1,0 +1,84 @@
+"""Which readings of a shelf make its value."""
+
+import math
+
+import numpy as np
+
+from procedures.plateau.evaluate import FEWEST_READINGS
+from procedures.plateau.expectation import Expectation
+from procedures.plateau.flatness import local_line
+from procedures.plateau.noise import MEDIAN_REACH, sample_indices
+from procedures.plateau.shape import edge
+from procedures.plateau.shelves import Shelf
+from procedures.plateau.stretches import Stretch
+from procedures.points import PlateauKind
+
+_BINS, _PER_BIN = 64, 16
+_SETTLING_LAGS = 4.0  # after the curve comes within its noise, what is left to settle falls to 2 %
+_MOST_SETTLING = 0.2  # of the stretch
+_LEAST_SHARE, _ROUGH_SHARE = 0.4, 0.75
+_MELT_REACH = 0.4  # of the melt, to each side of its middle
+
+
+def choose_window(shelf: Shelf, kind: PlateauKind, expectation: Expectation | None) -> tuple[float, float]:
+    times_s = shelf.series.elapsed_s
+    piece = _piece(shelf, kind)
+    first, last = _flat_part(shelf, piece, kind, expectation)
+    if kind is PlateauKind.MELT and shelf.departure.side > 0 and shelf.arrival.side < 0:
+        # The value is the level at the window's middle, so that is put half-way through the melt.
+        start_s, end_s = shelf.arrival.knee_s, shelf.departure.knee_s
+        middle_s = (start_s + end_s) / 2
+        reach_s = min(
+            max(middle_s - times_s[first], times_s[last] - middle_s),
+            _MELT_REACH * (end_s - start_s),
+            middle_s - times_s[piece.first],
+            times_s[piece.last] - middle_s,
+        )
+        centred = int(times_s.searchsorted(middle_s - reach_s)), int(times_s.searchsorted(middle_s + reach_s)) - 1
+        if centred[1] - centred[0] >= max(FEWEST_READINGS, piece.count // 4):
+            first, last = centred
+    return float(times_s[first]), float(times_s[last])
+
+
+def _piece(shelf: Shelf, kind: PlateauKind) -> Stretch:
+    """A freeze is highest early on, so its first long piece is taken."""
+    if kind is PlateauKind.FREEZE:
+        return next(piece for piece in shelf.pieces if 2 * piece.count >= shelf.main.count)
+    return shelf.main
+
+
+def _settled(shelf: Shelf, piece: Stretch) -> tuple[int, int]:
+    """The piece without the tail of the thermometer's settling, and without the first sign of leaving."""
+    series, times_s = shelf.series, shelf.series.elapsed_s
+    arrival = shelf.arrival if piece is shelf.pieces[0] else edge(series, piece, -1, 0)
+    first, last = piece.first, piece.last
+    if arrival.side:
+        first = max(first, arrival.index + 1)
+        lag_s = arrival.lag_s if math.isfinite(arrival.lag_s) else shelf.prompt_s / 3
+        lags = _SETTLING_LAGS + math.log(piece.floor / (5 * piece.noise))
+        wait_s = min(lags * lag_s, _MOST_SETTLING * (times_s[last] - times_s[first]))
+        first = int(times_s.searchsorted(times_s[first] + wait_s))
+    if last < len(series) - 1:
+        last -= min(MEDIAN_REACH, piece.count // 20)
+    return (first, last) if last - first + 1 >= FEWEST_READINGS else (piece.first, piece.last)
+
+
+def _flat_part(shelf: Shelf, piece: Stretch, kind: PlateauKind, expectation: Expectation | None) -> tuple[int, int]:
+    series = shelf.series
+    first, last = _settled(shelf, piece)
+    bins = min(_BINS, last - first + 1)
+    at = sample_indices(first, last + 1, bins * min(_PER_BIN, (last - first + 1) // bins)).reshape(bins, -1)
+    level = local_line((series.curve[at] - piece.level).mean(axis=1), bins // 32)
+    firsts, lasts = at[:, 0], np.append(at[1:, 0] - 1, last)
+    band = expectation.band if expectation else 0.0
+    if kind is PlateauKind.FREEZE:
+        distance, allowed = local_line(level, bins // 12).max() - level, 2 * band
+    else:
+        distance, allowed = np.abs(level - np.sort(level)[bins // 2]), 2 * band
+    within = np.flatnonzero(distance <= max(allowed, 2.5 * piece.noise))
+    flat_s = series.elapsed_s[lasts[within[-1]]] - series.elapsed_s[firsts[within[0]]] if len(within) else 0.0
+    if len(within) < _LEAST_SHARE * bins and (expectation is None or flat_s < 1.2 * expectation.limits.duration_s):
+        # Too little is flat to speak for the whole, so the flattest three quarters are taken.
+        within = np.flatnonzero(distance <= np.sort(distance)[int(_ROUGH_SHARE * bins)])
+    chosen = int(firsts[within[0]]), int(lasts[within[-1]])
+    return chosen if chosen[1] - chosen[0] + 1 >= FEWEST_READINGS else (first, last)
