@@ -1,13 +1,45 @@
-"""A small table as rows of text."""
+"""A small table as rows of text, from any of the forms that a log may have."""
 
-import csv
+from itertools import zip_longest
 from pathlib import Path
+
+from app.logs.cells import Kind, decimal_mark, is_comment, kind_of, number_text, parse_decimal_option
+from app.logs.dialect import detect_separator, split
+from app.logs.source import CUT, naming, open_source
+from procedures.errors import InputError
+
+_MAX_LINES = 100_000
 
 
 def read_table(
     path: Path, *, encoding: str | None = None, decimal: str | None = None, sheet: str | None = None
 ) -> list[list[str]]:
-    lines = path.read_text(encoding or "utf-8-sig").splitlines()
-    separator = ";" if any(";" in line for line in lines) else ","
-    rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator)]
-    return [[cell.replace(",", ".") for cell in row] for row in rows if any(row)]
+    """Every row that is not empty or a comment, titles and header included. Numbers come with a decimal point."""
+    chosen_mark = parse_decimal_option(decimal)
+    with naming(path):
+        source = open_source(Path(path), encoding, sheet)
+        lines: list[str] = []
+        for block in source.blocks(None):
+            lines += block.replace(CUT, "").split("\n")
+            if len(lines) > _MAX_LINES:
+                raise InputError(f"a table has at most {_MAX_LINES} lines. Check that this is the table and not a log.")
+        separator = source.separator or detect_separator(lines, chosen_mark, data_cells=(1,))
+        kept = (line for line in lines if not is_comment(line) and not line.lower().lstrip('"').startswith("sep="))
+        rows = [cells for line in kept if any(cells := split(line, separator))]
+        if not rows:
+            raise InputError("the file holds no table. Check that it was saved completely.")
+        columns = [list(column) for column in zip_longest(*rows, fillvalue="")]
+        marks = [
+            chosen_mark or decimal_mark(own, (other for other in columns[:50] if other is not own), separator)
+            for own in columns
+        ]
+    margin = next(index for index, column in enumerate(columns) if any(column))
+    return [[_with_point(cell, mark) for cell, mark in zip(row, marks, strict=False)][margin:] for row in rows]
+
+
+def _with_point(cell: str, mark: str) -> str:
+    number = number_text(cell, mark) if kind_of(cell) is Kind.NUMBER else None
+    if number is None:
+        return cell
+    digits, unit = number
+    return f"{digits} {unit.written}" if unit else digits

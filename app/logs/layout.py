@@ -1,0 +1,255 @@
+"""Where the table is in a file, and what its columns are called and hold."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from app.logs import names
+from app.logs.cells import DATA_KINDS, Kind, is_comment, kind_of, number_text, shape_of
+from app.logs.dialect import SPACES, split
+from app.logs.stamps import StampFormat, stamp_format
+from app.logs.units import Unit, header_unit, parse_unit
+from procedures.errors import InputError
+
+_SAMPLE_ROWS = 400
+_NO_UNIT = re.compile(r"[(\[]?(?:|-+|1|#|ts|rn|utc|[hmsdyчмсдг]{1,4}(?:[-:./ ][hmsdyчмсдг0]{1,4})+)[)\]]?", re.I)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    name: str
+    kind: Kind
+    cells: list[str]  # of the first rows
+
+    @property
+    def label(self) -> str:
+        return self.name or f"column {self.index + 1}"
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        """The unit in the header, else the one beside most numbers."""
+        beside = Counter(number[1] for cell in self.cells[:50] if (number := number_text(cell, ".")) and number[1])
+        return header_unit(self.name) or next((unit for unit, _ in beside.most_common(1)), None)
+
+    @cached_property
+    def stamp(self) -> StampFormat | None:
+        """The usual format of a column of dates or times."""
+        shapes = Counter(shape_of(cell) for cell in self.cells if kind_of(cell) is Kind.STAMP)
+        return stamp_format(shapes.most_common(1)[0][0]) if shapes else None
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    first_line: int  # the count of lines before the readings
+    width: int  # of a usual row
+    columns: list[Column]
+    headings: list[str]  # the header's lines as written
+    plain_spaces: bool  # no cell holds a space, so spaces alone split a row
+
+
+def find_layout(lines: list[str], separator: str) -> Layout:
+    rows = _Rows(lines, separator)
+    body = rows.first_run()
+    header = rows.header_before(body)
+    first = header[-1] + 1 if header else rows.start_of(body)
+    sample = [index for index in range(first, min(len(lines), body + _SAMPLE_ROWS)) if rows.fits(index)]
+    titles = rows.titles(header)
+    columns = []
+    for index in range(max(rows.width, len(titles))):
+        cells = [rows.cells(row)[index] if index < len(rows.cells(row)) else "" for row in sample]
+        kind = rows.kinds[index] if index < rows.width else Kind.EMPTY
+        columns.append(Column(index, titles[index] if index < len(titles) else "", kind, cells))
+    if separator == "," and header:
+        _refuse_split_numbers(columns[: rows.width], len(titles), lines[body])
+    plain = separator == SPACES and all(lines[row].split() == rows.cells(row) for row in sample[:20])
+    return Layout(separator, first, rows.width, columns, [lines[index].strip() for index in header], plain)
+
+
+def _refuse_split_numbers(columns: list[Column], named: int, example: str) -> None:
+    extra = [column for column in columns[named:] if column.kind is Kind.NUMBER]
+    if extra and all(re.fullmatch(r"[0-9]*(?:[eE][+-]?[0-9]+)?", cell) for cell in extra[-1].cells):
+        numbers = [column for column in columns if column.kind is Kind.NUMBER]
+        if not any("." in cell for column in numbers for cell in column.cells):
+            raise InputError(
+                f"rows like '{example[:60]}' have more cells than the header, as if commas marked both cells and "
+                "decimals. Save the file with semicolons or with decimal points."
+            )
+
+
+class _Rows:
+    """The first lines of a file, measured against its usual row."""
+
+    def __init__(self, lines: list[str], separator: str) -> None:
+        self._lines = lines
+        self._separator = separator
+        self._cells: dict[int, list[str]] = {}
+        filled = [index for index, line in enumerate(lines) if line.strip(f" \t{separator}") and not is_comment(line)]
+        self._filled = filled
+        typed = [[kind_of(cell) for cell in self.cells(index)] for index in filled[:: 1 + len(filled) // 200]]
+        votes: Counter[tuple[int, int]] = Counter()
+        for kinds in typed:
+            if form := self._form(kinds):
+                # Rows with more numbers than words outvote a long preamble of names and values.
+                votes[form] += 5 if sum(kind in DATA_KINDS for kind in kinds) > kinds.count(Kind.TEXT) else 1
+        if not votes:
+            raise InputError("the file holds no readings. Check that it is the log and was saved completely.")
+        usual = votes.most_common(1)[0][0]
+        self.width, self._key = usual
+        alike = [kinds for kinds in typed if self._form(kinds) == usual]
+        self.kinds = [self._column_kind(Counter(column)) for column in zip(*alike, strict=True)]
+        self._data = [index for index, kind in enumerate(self.kinds) if kind in DATA_KINDS]
+
+    @staticmethod
+    def _form(kinds: list[Kind]) -> tuple[int, int] | None:
+        """A row's width and its first cell of data."""
+        return next(((len(kinds), index) for index, kind in enumerate(kinds) if kind in DATA_KINDS), None)
+
+    @staticmethod
+    def _column_kind(counts: Counter[Kind]) -> Kind:
+        kind = max(DATA_KINDS, key=lambda each: counts[each])
+        if counts[kind] > counts[Kind.TEXT] / 4:
+            return kind
+        return Kind.TEXT if counts[Kind.TEXT] else Kind.EMPTY
+
+    def cells(self, index: int) -> list[str]:
+        if index not in self._cells:
+            self._cells[index] = split(self._lines[index], self._separator)
+        return self._cells[index]
+
+    def fits(self, index: int) -> bool:
+        """Whether a line is a row of the table, though perhaps with a bad cell."""
+        cells = self.cells(index)
+        pairs = [(kind_of(cells[column]), self.kinds[column]) for column in self._data if column < len(cells)]
+        if not pairs or is_comment(self._lines[index]):
+            return False
+        right = sum(found is usual for found, usual in pairs)
+        wrong = sum(found not in (usual, Kind.EMPTY, Kind.MISSING) for found, usual in pairs)
+        if not wrong:
+            return right > 0 or any(found is Kind.MISSING for found, _ in pairs)
+        return pairs[0][0] is pairs[0][1] and right >= wrong and len(cells) == self.width
+
+    def first_run(self) -> int:
+        """The line where rows of the table first follow one another."""
+        for needed in (8, 3, 1):
+            run = 0
+            for place, index in enumerate(self._filled):
+                run = run + 1 if self.fits(index) else 0
+                if run == needed:
+                    return self._filled[place - needed + 1]
+        raise InputError("the file holds no table of readings. Check that it is the log.")
+
+    def start_of(self, body: int) -> int:
+        """The first row of a table that has no header."""
+        start, misses = body, 0
+        for index in reversed([index for index in self._filled if index < body]):
+            misses = 0 if self.fits(index) else misses + 1
+            if misses > 1:
+                break
+            start = start if misses else index
+        return start
+
+    def header_before(self, body: int) -> list[int]:
+        """The line of names, then that of units if there is one. Empty if the table has no header."""
+        candidates = [index for index in range(body) if not self.fits(index) and self._could_be_header(index)]
+        if not candidates:
+            return []
+        # Remarks, or rows like `Smp,Avg`, may stand between the header and the readings.
+        telling = [index for index in candidates if self._tells(index)]
+        above = max(telling, default=candidates[-1])
+        between = [index for index in self._filled if above < index <= candidates[-1] and not self.fits(index)]
+        last = above if len(between) <= 1 or self.fits(min(above + 1, body)) else candidates[-1]
+        if self._is_units(last):
+            named = [index for index in candidates if last - 2 <= index < last]
+            return [*named[-1:], last]
+        below = [index for index in range(last + 1, min(last + 3, body)) if self._is_units(index)]
+        return [last, *below[:1]]
+
+    def _could_be_header(self, index: int) -> bool:
+        cells = self._names(index)
+        kinds = [kind_of(cell) for cell in cells]
+        if Kind.STAMP in kinds or Kind.TEXT not in kinds or cells[0].endswith(":") or "sep=" in cells[0]:
+            return False
+        named = sum(column < len(cells) and bool(cells[column]) for column in self._data)
+        if is_comment(self._lines[index]) or len(self._data) == 1:
+            return named == len(self._data) and len(cells) <= self.width + 1 and self._is_heading(index)
+        enough = min(len(self._data), max(2, len(self._data) // 2))
+        return named >= enough or (named > 0 and self._tells(index) and len(cells) >= self.width)
+
+    def _is_heading(self, index: int) -> bool:
+        """Tells the name of a lone column, or a header written as a comment, from a remark."""
+        return self._tells(index) or (not is_comment(self._lines[index]) and not self._lines[index].startswith("`"))
+
+    def _tells(self, index: int) -> bool:
+        cells = self._names(index)
+        return any(header_unit(cell) or (names.TIME.search(cell) and len(cell) < 30) for cell in cells)
+
+    def _is_units(self, index: int) -> bool:
+        cells = self._names(index)
+        return (
+            any(map(parse_unit, cells))
+            and all(parse_unit(cell) or _NO_UNIT.fullmatch(cell) for cell in cells[1:])
+            and (len(cells) > 1 or self.width == 1)
+            and not names.TIME.search(cells[0])
+        )
+
+    def titles(self, header: list[int]) -> list[str]:
+        """Each column's name, with the unit from the row of units."""
+        rows = [self._names(index) for index in header]
+        if len(rows) < 2:
+            return rows[0] if rows else []
+        titles, units = rows
+        if self._separator == SPACES and len(units) != len(titles):
+            return titles
+        units += [""] * len(titles)
+        return [
+            f"{title} ({unit.strip('()[]')})".strip() if unit else title
+            for title, unit in zip(titles, units, strict=False)
+        ]
+
+    def _names(self, index: int) -> list[str]:
+        """A line read as a header, its names brought into line with the columns."""
+        line = re.sub(r"^\s*(?:#+|//|%)\s*(?=[^\s,;|])(?<!\t)", "", self._lines[index][:100_000])
+        if self._separator == SPACES:
+            return self._spaced_names(line.strip())
+        cells = split(line, self._separator)
+        if self._separator == "," and len(cells) > self.width:
+            cells = _join_units(cells, ", ")
+        used = [column for column, kind in enumerate(self.kinds) if kind is not Kind.EMPTY]
+        given = [cell for cell in cells if cell]
+        if self._separator == "\t" and len(given) == len(used) > 1 and len(cells) != self.width:
+            # Tabs that only line the text up.
+            return [given[used.index(column)] if column in used else "" for column in range(self.width)]
+        if len(cells) == self.width - 1 > 1 and names.TIME.search(cells[0]) and self.kinds[1] is Kind.STAMP:
+            return cells if self.kinds[0] is Kind.STAMP else ["", *cells]  # row numbers without a name
+        return cells or [""]
+
+    def _spaced_names(self, line: str) -> list[str]:
+        words = [word.strip('"') for word in re.findall(r'"[^"]*"|(?:[(\[][^)\]]*[)\]]|\S)+', line)]
+        joined = _join_units([word for word in words if word not in ("/", "in")], " ")
+        for cells in (re.split(r"\s{2,}|\t", line), words, joined):
+            if len(cells) == self.width + 1 and Kind.STAMP in self.kinds:
+                at = self.kinds.index(Kind.STAMP)
+                if all(names.TIME.search(cell) for cell in cells[at : at + 2]):
+                    return [*cells[:at], " ".join(cells[at : at + 2]), *cells[at + 2 :]]
+            if len(cells) == self.width:
+                return cells
+        if header_unit(line):
+            # The names cannot be told apart, but a unit that ends the line belongs to the last column.
+            ends = re.findall(r"\S.*?[)\]]", line)
+            if len(ends) == self.width:
+                return ends
+        return [""]
+
+
+def _join_units(cells: list[str], gap: str) -> list[str]:
+    """Mends `R, ohm` where the separator has split it."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and joined[-1] and parse_unit(cell) and not header_unit(joined[-1]):
+            joined[-1] += gap + cell
+        else:
+            joined.append(cell)
+    return joined
