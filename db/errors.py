@@ -12,6 +12,7 @@ class RecordDamagedError(WorkError):
 
     def __init__(self, what: str) -> None:
         super().__init__(f"The record is damaged: {what}.\nRun `triplepoint verify`, and restore a backup.")
+        self.what = what
 
 
 class SessionBusyError(WorkError):

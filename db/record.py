@@ -2,10 +2,13 @@
 
 from typing import Self
 
+from db.certificates import Certificates
 from db.database import Database
 from db.equipment import Equipment
+from db.laboratory import LaboratoryRegister
 from db.location import parse_location
 from db.migrations import bring_up_to_date, no_record
+from db.reviews import Reviews
 from db.sessions import Sessions
 from procedures.errors import InputError, WorkError
 
@@ -18,6 +21,9 @@ class Record:
         self.name = database.location.name  # the path, or the URL without its password
         self.sessions = Sessions(database)
         self.equipment = Equipment(database)
+        self.laboratory = LaboratoryRegister(database)
+        self.reviews = Reviews(database)
+        self.certificates = Certificates(database)
 
     def __enter__(self) -> Self:
         return self

@@ -102,10 +102,8 @@ class SessionWriter:
             raise LeaseLostError(f"This process has stopped recording session {self.session_id}. Resume it first.")
         with self._database.writing(wait_s) as connection:
             self._settle_doubt(connection)
-            if items[: len(self._landed)] == self._landed:
-                new = items[len(self._landed) :]
-            else:
-                new = items
+            landed = len(self._landed)
+            new = items[landed:] if items[:landed] == self._landed else items
             extension = Extension({**self._state, "heard_at": stamp(self._database.now())})
             add_items(extension, new)
             if not extension.store(connection):

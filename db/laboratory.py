@@ -1,0 +1,60 @@
+"""The laboratory's particulars, and its one-person setting."""
+
+from sqlalchemy import Connection, select
+
+from db import schema
+from db.chains import add_to_register, first_row, rows_of
+from db.database import Database
+from db.equipment import Revision, revision_from
+from db.errors import RefusedError
+from db.seals import Row
+from db.supervisors import unlock
+from db.values import decoding, stamp
+from procedures.laboratory import Laboratory
+from procedures.serial import from_json, to_json
+
+_TABLE = schema.laboratory
+
+
+class LaboratoryRegister:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def get(self) -> Laboratory:
+        """Empty until something is saved."""
+        with self._database.reading() as connection:
+            return _laboratory(latest_row(connection))
+
+    def save(
+        self,
+        laboratory: Laboratory,
+        actor: str = "",
+        reason: str = "",
+        *,
+        supervisor: str | None = None,
+        passphrase: str = "",
+    ) -> None:
+        """Add a revision, unless nothing has changed. A change of `one_person` needs a supervisor, who signs it."""
+        name, sign = unlock(self._database, supervisor, passphrase) if supervisor else ("", None)
+        with self._database.registering() as connection:
+            present = _laboratory(latest_row(connection))
+            if laboratory.one_person != present.one_person and sign is None:
+                raise RefusedError("Only a supervisor changes the one-person setting. Name one, who then signs it.")
+            if laboratory != present:
+                revision = {"recorded_at": stamp(self._database.now()), "actor": actor or name, "reason": reason}
+                add_to_register(connection, _TABLE, to_json(laboratory) | revision, sign)
+
+    def history(self) -> list[Revision[Laboratory]]:
+        with self._database.reading() as connection:
+            rows = rows_of(connection, select(_TABLE).order_by(_TABLE.c.id))
+        with decoding(f"a row of {_TABLE.name}"):
+            return [revision_from(row, _laboratory(row)) for row in rows]
+
+
+def latest_row(connection: Connection) -> Row | None:
+    return first_row(connection, select(_TABLE).order_by(_TABLE.c.id.desc()))
+
+
+def _laboratory(row: Row | None) -> Laboratory:
+    with decoding(f"a row of {_TABLE.name}"):
+        return from_json(Laboratory, {**row, "one_person": bool(row["one_person"])}) if row else Laboratory()

@@ -1,0 +1,145 @@
+"""Approving and rejecting sessions. The latest review of a session holds."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from db import schema, supervisors
+from db.chains import Extension, Signer, add_to_register, intact_state, rows_of, session_row
+from db.database import Database
+from db.entries import CLOSING_KINDS, RUNNING, read_events, setup_from
+from db.errors import RefusedError
+from db.laboratory import latest_row
+from db.lease import NO_LEASE
+from db.names import may_be_same_person
+from db.seals import Row
+from db.sessions import APPROVED, REJECTED, current_digest, verdict_of
+from db.supervisors import Supervisor
+from db.values import decoding, stamp
+from db.verification.findings import refuse_on
+from db.verification.record import find_faults
+from procedures.errors import InputError
+from procedures.events import PROGRAM, EventKind
+
+
+@dataclass(frozen=True)
+class Review:
+    verdict: str  # approved or rejected
+    supervisor: str
+    reviewed_at: datetime
+    reason: str
+    digest: str  # of the whole session, as signed
+    self_approved: bool
+
+
+class Reviews:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def supervisors(self) -> list[Supervisor]:
+        return supervisors.list_supervisors(self._database)
+
+    def add_supervisor(
+        self, name: str, passphrase: str, by: str | None = None, by_passphrase: str | None = None
+    ) -> Supervisor:
+        """`passphrase` is the new supervisor's. All but the first are added `by` one who is registered."""
+        return supervisors.add_supervisor(self._database, name, passphrase, by, by_passphrase)
+
+    def check_approval(self, session_id: int, supervisor: str) -> None:
+        """Raise whatever refusal can be known before the passphrase is asked for."""
+        name = supervisors.registered_name(self._database, supervisor)
+        with self._database.reading() as connection:
+            _approval_terms(connection, intact_state(connection, session_id), name)
+
+    def approve(
+        self, session_id: int, supervisor: str, passphrase: str, reason: str = "", *, digest: str | None = None
+    ) -> Review:
+        """Sign a completed session that verifies. `digest` is `sessions.digest` of what the supervisor looked at."""
+        name, sign = supervisors.unlock(self._database, supervisor, passphrase)
+        with self._database.reading() as connection:
+            state = intact_state(connection, session_id)
+            _approval_terms(connection, state, name)
+            digest = digest or current_digest(connection, state)
+        # Verifying can take seconds, so it holds no lock. The digest shows that nothing was added meanwhile.
+        refuse_on(find_faults(self._database, [session_id]))
+        with self._database.registering() as connection:
+            state = intact_state(connection, session_id, lock=True)
+            if current_digest(connection, state) != digest:
+                raise RefusedError(f"Session {session_id} was amended during the review. Look at it again.")
+            terms = _approval_terms(connection, state, name)
+            return self._add(connection, state, {"verdict": APPROVED, "reason": reason.strip(), **terms}, sign)
+
+    def reject(self, session_id: int, supervisor: str, passphrase: str, reason: str) -> Review:
+        """Reject a session that has ended. This also withdraws an approval."""
+        if not reason.strip():
+            raise InputError("A rejection needs a reason. Say what is wrong with the session.")
+        _, sign = supervisors.unlock(self._database, supervisor, passphrase)
+        with self._database.registering() as connection:
+            state = intact_state(connection, session_id, lock=True)
+            if state["status"] == RUNNING:
+                raise RefusedError(f"Session {session_id} has not ended. Finish or abort it first.")
+            values = {"verdict": REJECTED, "reason": reason.strip(), "self_approved": False}
+            return self._add(connection, state, values, sign)
+
+    def history(self, session_id: int) -> list[Review]:
+        """Oldest first."""
+        with self._database.reading() as connection:
+            return reviews_of(connection, session_id)
+
+    def latest(self, session_id: int) -> Review | None:
+        return next(reversed(self.history(session_id)), None)
+
+    def _add(self, connection: Connection, state: Row, values: Row, sign: Signer) -> Review:
+        Extension({**state, **NO_LEASE}).store(connection)  # a writer that is still open can add nothing now
+        row = {
+            **values,
+            **{table.name: state[table.name] for table in schema.SESSION_LOGS},
+            "session_id": state["session_id"],
+            "digest": current_digest(connection, state),
+            "reviewed_at": stamp(self._database.now()),
+        }
+        return _review(add_to_register(connection, schema.reviews, row, sign))
+
+
+def reviews_of(connection: Connection, session_id: int) -> list[Review]:
+    session_row(connection, session_id)
+    table = schema.reviews
+    query = select(table).where(table.c.session_id == session_id).order_by(table.c.id)
+    return [_review(row) for row in rows_of(connection, query)]
+
+
+def _review(row: Row) -> Review:
+    with decoding(f"review {row['id']}"):
+        reviewed_at = datetime.fromisoformat(row["reviewed_at"])
+    return Review(
+        row["verdict"], row["signed_by"], reviewed_at, row["reason"], row["digest"], bool(row["self_approved"])
+    )
+
+
+def _approval_terms(connection: Connection, state: Row, supervisor: str) -> dict[str, Any]:
+    session_id = state["session_id"]
+    if state["status"] != EventKind.COMPLETED:
+        raise RefusedError(f"Session {session_id} is {state['status']}. Only a completed session can be approved.")
+    if verdict_of(connection, session_id) == APPROVED:
+        raise RefusedError(f"Session {session_id} is approved already. `triplepoint show {session_id}` shows it.")
+    own = [name for name in _operators(connection, session_id) if may_be_same_person(supervisor, name)]
+    laboratory = latest_row(connection)
+    if own and not (laboratory and laboratory["one_person"]):
+        raise RefusedError(
+            f"'{own[0]}' worked on session {session_id}, and nobody approves their own session.\n"
+            "Ask another supervisor. If you work alone, see --one-person in `triplepoint laboratory set --help`."
+        )
+    return {"self_approved": bool(own), "laboratory_id": laboratory["id"] if laboratory else None}
+
+
+def _operators(connection: Connection, session_id: int) -> list[str]:
+    """Everyone who acted in the session. A note after its end is a reviewer's remark, and does not count."""
+    names = [setup_from(session_row(connection, session_id)).operator]
+    ended = False
+    for event in read_events(connection, session_id):
+        if not (ended and event.kind is EventKind.NOTE):
+            names.append(event.actor)
+        ended = ended or event.kind in CLOSING_KINDS
+    return [name for name in dict.fromkeys(names) if name != PROGRAM]

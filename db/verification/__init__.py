@@ -1,0 +1,19 @@
+"""Finding any row that was changed, removed or added, and computing every result again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from db.verification.findings import Finding
+from db.verification.record import find_faults
+
+if TYPE_CHECKING:
+    from db.record import Record
+
+__all__ = ["Finding", "verify"]
+
+
+def verify(record: Record, session_ids: Sequence[int] | None = None) -> list[Finding]:
+    """Check the whole record, or only those sessions with the supervisors, settings and reviews they depend on."""
+    return find_faults(record.database, session_ids)

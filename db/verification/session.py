@@ -1,0 +1,79 @@
+"""One session: its chains, the digests that were signed, and its results computed again."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import Connection, func, select
+
+from db import schema
+from db.entries import CLOSING_KINDS, RUNNING, read_events, read_results, read_traces, setup_from
+from db.errors import RecordDamagedError
+from db.seals import Row, session_digest
+from db.verification.chains import End, check_chain, check_single_row, stored_rows
+from db.verification.findings import Finding
+from procedures.errors import TriplepointError
+
+_OWN = "session_id = :id"
+
+
+def check_session(connection: Connection, session: Row) -> Iterator[Finding]:
+    session_id, name = session["id"], schema.session_states.name
+    place = f"{name}, session {session_id}"
+    states = list(stored_rows(connection, schema.session_states, _OWN, id=session_id))
+    findings = check_single_row(name, states, place)
+    state = None if findings else states[0]
+    for table in schema.SESSION_LOGS:
+        end = End(state[table.name], state[f"{table.name}_seal"]) if state else None
+        rows = stored_rows(connection, table, _OWN, id=session_id)
+        findings += check_chain(table.name, "number", rows, session["seal"], end, f"{table.name}, session {session_id}")
+    if state and not findings and state["status"] != _status_by_events(connection, session_id):
+        findings.append(Finding(place, f"the status '{state['status']}' does not follow from the events"))
+    yield from findings
+    yield from _check_digests(connection, session)
+    yield from _recompute(connection, session)
+
+
+def _status_by_events(connection: Connection, session_id: int) -> str:
+    column = schema.events.c
+    query = select(column.kind).where(column.session_id == session_id, column.kind.in_(map(str, CLOSING_KINDS)))
+    return connection.scalar(query.order_by(column.number).limit(1)) or RUNNING
+
+
+def _check_digests(connection: Connection, session: Row) -> Iterator[Finding]:
+    """A review signs the session as far as it went then. Only after a rejection may it go further."""
+    reviews = list(stored_rows(connection, schema.reviews, _OWN, id=session["id"]))
+    for review in reviews:
+        place = f"reviews, id {review['id']}"
+        seals = {}
+        for table in schema.SESSION_LOGS:
+            own, length = table.c.session_id == session["id"], review[table.name]
+            seal = connection.scalar(select(table.c.seal).where(own, table.c.number == length))
+            seals[table.name] = seal if length else session["seal"]
+            if review is reviews[-1] and review["verdict"] == "approved":
+                later = connection.scalar(select(func.count()).where(own, table.c.number > length))
+                if later:
+                    yield Finding(place, f"session {session['id']} has {later} more {table.name} than were approved")
+        if session_digest(session["seal"], seals) != review["digest"]:
+            yield Finding(place, f"session {session['id']} is not what {review['signed_by']} signed")
+
+
+def _recompute(connection: Connection, session: Row) -> Iterator[Finding]:
+    place = f"results, session {session['id']}"
+    try:
+        results = read_results(connection, session["id"])
+        if not results:
+            return
+        setup = setup_from(session)
+        events, traces = read_events(connection, session["id"]), read_traces(connection, session["id"])
+    except RecordDamagedError as error:
+        yield Finding(place, f"cannot be computed again: {error.what}")
+        return
+    from procedures.evaluation import differences
+
+    for number, (result, events_then) in enumerate(results, 1):
+        try:
+            problems = differences(setup, events[:events_then], traces, result)
+        # Altered rows can hold anything.
+        except (TriplepointError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+            problems = [f"cannot be computed again: {error}"]
+        for problem in problems:
+            yield Finding(f"{place}, number {number}", problem)
