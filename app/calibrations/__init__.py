@@ -1,0 +1,5 @@
+"""Calibrations from the record's sessions, and from tables."""
+
+from app.calibrations.sessions import LiveConverter, build_calibration, latest_converter, range_progress
+
+__all__ = ["LiveConverter", "build_calibration", "latest_converter", "range_progress"]

@@ -1,0 +1,113 @@
+"""`triplepoint calibrate`: a calibration from a thermometer's stored sessions."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from app.cli.options import TEMPERATURE, db_option, json_option, scale_option
+from app.cli.output import print_json, print_table, say, tell
+from app.text import format_reading
+from procedures.points import Scale
+from procedures.serial import to_json
+
+if TYPE_CHECKING:
+    from procedures.calibration import Calibration
+    from procedures.calibration.pairing import Selection
+
+
+@click.command("calibrate")
+@click.argument("serial", metavar="THERMOMETER")
+@scale_option
+@click.option(
+    "--subrange", metavar="N", help="ITS-90's 1 to 11, or a range like 0c-630c. Default: the widest complete."
+)
+@click.option("--needs", is_flag=True, help="Only show which points each range still needs.")
+@click.option("--session", "session_ids", metavar="ID", type=int, multiple=True, help="Use only these sessions.")
+@click.option("--at", "table_k", type=TEMPERATURE, multiple=True, help="Tabulate these temperatures, like 100degC.")
+@db_option
+@json_option
+def command(
+    serial: str,
+    scale: Scale,
+    subrange: str | None,
+    needs: bool,
+    session_ids: tuple[int, ...],
+    table_k: tuple[float, ...],
+    db: str | None,
+    as_json: bool,
+) -> None:
+    """Calibrate a thermometer from its stored sessions.
+
+    Takes the latest session at each point, paired with the water triple point measured after it. Rejected sessions
+    are left out, and simulated ones are never mixed with measured ones.
+
+    \b
+    Example:
+      triplepoint calibrate 1842 --needs
+      triplepoint calibrate 1842 --scale its90 --subrange 8
+    """
+    from app.calibrations import build_calibration, range_progress
+    from app.settings import database_location
+    from db.record import open_record
+    from procedures.calibration import find_range
+
+    with open_record(database_location(db), create=False) as record:
+        if needs:
+            progress = range_progress(record, serial, scale, session_ids or None)
+            wanted = None if subrange is None else find_range(scale, subrange, progress[0].range.sensor)
+            _show_needs([each for each in progress if wanted in (None, each.range)], as_json)
+            return
+        calibration = build_calibration(record, serial, scale, subrange, session_ids or None, table_k=table_k or None)
+    for warning in calibration.warnings:
+        tell(f"Warning: {warning}")
+    if as_json:
+        print_json(to_json(calibration))
+    else:
+        _show(calibration)
+
+
+def _show_needs(progress: "list[Selection]", as_json: bool) -> None:
+    from app.calibrations import wording
+
+    if as_json:
+        print_json(
+            [
+                {
+                    "subrange": each.range.id,
+                    "low_k": each.range.low_k,
+                    "high_k": each.range.high_k,
+                    "simulated": each.simulated,
+                    "complete": each.complete,
+                    "missing": each.missing,
+                    "awaiting_water": [realization.id for realization in each.unpaired],
+                }
+                for each in progress
+            ]
+        )
+        return
+    say(f"{progress[0].range.scale.label}{' · SIMULATED' * any(each.simulated for each in progress)}\n")
+    print_table(*wording.progress_table(progress))
+
+
+def _show(calibration: "Calibration") -> None:
+    from app.calibrations import wording
+
+    say(
+        f"Thermometer {calibration.thermometer.serial} · {calibration.range.name}{' · SIMULATED' * calibration.simulated}"
+    )
+    for when, r_tpw_ohm in (("before", calibration.r_tpw_before_ohm), ("after", calibration.r_tpw_after_ohm)):
+        if r_tpw_ohm is not None:
+            say(f"R at the water point {when}: {format_reading(r_tpw_ohm, calibration.unit)}")
+    for headings, rows in (
+        wording.point_table(calibration),
+        wording.coefficient_table(calibration.coefficients),
+        wording.check_table(calibration.checks),
+        wording.reading_table(calibration),
+    ):
+        if rows:
+            say()
+            print_table(headings, rows)
+    if calibration.unevaluated:
+        say("\nNot evaluated, so each U is larger than shown:")
+        for line in calibration.unevaluated:
+            say(f"  {line}")

@@ -1,0 +1,80 @@
+"""`triplepoint fit`: a calibration from a table of readings."""
+
+from pathlib import Path
+
+import click
+
+from app.cli.log_options import table_options
+from app.cli.options import EMF, RESISTANCE, json_option, scale_option
+from app.cli.output import print_json, print_table, say, tell
+from app.text import format_reading
+from procedures.points import Scale, Sensor
+from procedures.quantities import ICE_POINT_K
+from procedures.serial import to_json
+
+
+@click.command("fit")
+@click.argument("file", type=click.Path(path_type=Path))
+@scale_option
+@click.option(
+    "--subrange", metavar="N", help="ITS-90's 1 to 11, or a range like 90k-630c. Default: as the points imply."
+)
+@click.option("--at", metavar="READING", multiple=True, help="Convert this reading: ohms, or an emf like 7345uV.")
+@table_options
+@json_option
+def command(
+    file: Path, scale: Scale, subrange: str | None, at: tuple[str, ...], as_json: bool, **reading_options: str | None
+) -> None:
+    """Calibrate a thermometer from a table of readings.
+
+    FILE has the columns point and resistance_ohm, or point and emf_uv for a thermocouple. A column temperature_k
+    holds the real temperature of any point that was not at its assigned value. A thermometer that fails an acceptance
+    check is still fitted.
+
+    \b
+    Example:
+      triplepoint fit points.csv --scale its90 --subrange 8 --at 37.95
+    """
+    from app.calibrations import wording
+    from app.calibrations.table import read_points
+    from procedures.calibration import fit
+
+    table = read_points(file, **reading_options)
+    quantity = RESISTANCE if table.sensor is Sensor.PLATINUM else EMF
+    # A bare number is in the unit of the table's column.
+    readings = [quantity(text + table.sensor.unit * text.rstrip()[-1:].isdigit()) for text in at]
+    fitted = fit(table.observations, scale, subrange, table.sensor)
+    converter = fitted.converter
+    temperatures_k = [converter.temperature_k(reading) for reading in readings]
+    warnings = [*table.warnings, *fitted.warnings]
+    for warning in warnings:
+        tell(f"Warning: {warning}")
+    if as_json:
+        print_json(
+            {
+                "scale": scale,
+                "subrange": converter.range.id,
+                "low_k": converter.low_k,
+                "high_k": converter.high_k,
+                "coefficients": converter.coefficients,
+                "temperatures_k": temperatures_k,
+                "checks": to_json(fitted.checks),
+                "residuals_k": fitted.residuals_k,
+                "warnings": warnings,
+            }
+        )
+        return
+    say(f"{converter.range.name}, from {', '.join(fitted.points)}\n")
+    print_table(*wording.coefficient_table(converter.coefficients))
+    if fitted.checks:
+        say()
+        print_table(*wording.check_table(fitted.checks))
+    if readings:
+        say()
+        print_table(
+            ["Reading", "T/K", "t/°C"],
+            (
+                [format_reading(reading, table.sensor.unit), f"{kelvins:.5f}", f"{kelvins - ICE_POINT_K:z.5f}"]
+                for reading, kelvins in zip(readings, temperatures_k, strict=True)
+            ),
+        )

@@ -1,0 +1,86 @@
+"""A thermometer's coefficients from its readings at the fixed points."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from procedures.calibration import platinum_ipts68, platinum_its90, screening, thermocouple
+from procedures.calibration.acceptance import acceptance_checks
+from procedures.calibration.converter import Converter, Measured, NotMonotonicError, Observation
+from procedures.calibration.ranges import CalibrationRange, find_range, implied_range
+from procedures.checks import Check
+from procedures.errors import InputError
+from procedures.points import Scale, Sensor
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`residuals_k` has, for each spare point within the range, what the fit gives less its real temperature."""
+
+    converter: Converter
+    points: Measured
+    checks: tuple[Check, ...]
+    residuals_k: Mapping[str, float]
+    warnings: tuple[str, ...]
+
+
+_THERMOCOUPLE = (thermocouple.coefficient_names, thermocouple.solve, thermocouple.Thermocouple)
+_PLATINUM = {
+    Scale.IPTS68: (platinum_ipts68.coefficient_names, platinum_ipts68.solve, platinum_ipts68.Ipts68Platinum),
+    Scale.ITS90: (platinum_its90.coefficient_names, platinum_its90.solve, platinum_its90.Its90Platinum),
+}
+
+
+def fit(
+    observations: Iterable[Observation],
+    scale: Scale,
+    subrange: str | int | CalibrationRange | None = None,
+    sensor: Sensor = Sensor.PLATINUM,
+    platinum_leg_w100: float | None = None,
+) -> Fit:
+    """Without `subrange`, takes the one range that the points imply."""
+    scale, sensor = Scale(scale), Sensor(sensor)
+    given = screening.measured_points(observations, scale, sensor)
+    chosen_range = implied_range(scale, sensor, given) if subrange is None else find_range(scale, subrange, sensor)
+    used = {point: given[point] for point in chosen_range.chosen(given)}
+    screening.refuse_nonsense(given, scale, sensor)
+    converter = converter_through(chosen_range, used)
+    warnings = list(screening.doubts(used, scale, sensor))
+    residuals_k = {}
+    for point, (temperature_k, reading) in given.items():
+        if point in used:
+            continue
+        warning = f"{point} is not used: {chosen_range.name} does not need it."
+        if converter.covers_reading(reading):
+            residuals_k[point] = converter.temperature_k(reading) - temperature_k
+            warning += f" The fit reads {residuals_k[point] * 1e3:+.2f} mK off there."
+        warnings.append(warning)
+    return Fit(converter, used, acceptance_checks(converter, used, platinum_leg_w100), residuals_k, tuple(warnings))
+
+
+def converter_through(calibration_range: CalibrationRange, measured: Measured) -> Converter:
+    """The curve through points that are already screened. It reaches its end points where they really lay."""
+    _, solve, kind = (
+        _PLATINUM[calibration_range.scale] if calibration_range.sensor is Sensor.PLATINUM else _THERMOCOUPLE
+    )
+    try:
+        coefficients = solve(calibration_range, measured)
+    except np.linalg.LinAlgError as error:
+        raise NotMonotonicError(calibration_range) from error
+    low_k, high_k = calibration_range.low_k, calibration_range.high_k
+    low_k = min(low_k, measured.get(calibration_range.lowest, (low_k,))[0])
+    high_k = max(high_k, measured.get(calibration_range.highest, (high_k,))[0])
+    return kind(calibration_range, coefficients, (low_k, high_k))
+
+
+def from_coefficients(
+    scale: Scale, subrange: str | int | CalibrationRange, coefficients: Mapping[str, float]
+) -> Converter:
+    """The converter for coefficients that are already known, as from a certificate."""
+    chosen = find_range(scale, subrange)
+    names, _, kind = _PLATINUM[chosen.scale] if chosen.sensor is Sensor.PLATINUM else _THERMOCOUPLE
+    if set(coefficients) != set(names(chosen)) or not all(map(math.isfinite, coefficients.values())):
+        raise InputError(f"{chosen.name} takes the coefficients {', '.join(names(chosen))}. Give a number for each.")
+    return kind(chosen, coefficients, (chosen.low_k, chosen.high_k))
