@@ -1,0 +1,1 @@
+"""Bench files, instrument profiles and the link to each instrument."""

@@ -1,0 +1,152 @@
+"""Finds and reads profiles: the packaged ones, and users' own."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from app.instruments.protocol import CURRENT_PLACEHOLDERS, FIELDS, PATTERN_PARTS, read_keys
+from app.instruments.tables import Table, as_text, did_you_mean, read_text
+from app.instruments.units import Measurand
+from app.settings import home_folder
+from procedures.errors import InputError
+
+MANUAL = "manual"
+_PACKAGED = Path(__file__).with_name("profiles")
+_OWN_KEYS = ("title", "notes", "extends", "options", "bus", *Measurand)
+_RESERVED = (*FIELDS, *PATTERN_PARTS, *CURRENT_PLACEHOLDERS, "profile", "resource")
+_SEE_DOCS = "docs/instruments.md lists the keys of a profile."
+
+
+@dataclass(frozen=True)
+class Option:
+    """A word in a profile's commands that the bench file chooses, such as the channel."""
+
+    default: str
+    choices: tuple[str, ...] = ()
+
+    def choose(self, value: Any) -> str:
+        word = _word(value)
+        for choice in self.choices:
+            if choice.lower() == word.lower():
+                return choice
+        if self.choices:
+            raise InputError(f"{value!r} is not allowed. Choose from {', '.join(self.choices)}.")
+        return word
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    title: str = ""
+    notes: str = ""
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    modes: Mapping[Measurand, Mapping[str, Any]] = field(default_factory=dict)  # empty: it may measure anything
+    bus_keys: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Option] = field(default_factory=dict)
+    source: Table | None = None
+    packaged: bool = False
+
+
+def user_profiles_folder() -> Path:
+    return home_folder() / "profiles"
+
+
+def profile_paths() -> dict[str, Path]:
+    """Every profile by name. A user's own takes the place of a packaged one of the same name."""
+    paths = {path.stem: path for folder in (_PACKAGED, user_profiles_folder()) for path in folder.glob("*.toml")}
+    return dict(sorted(paths.items()))
+
+
+def is_path(name: str) -> bool:
+    return name.lower().endswith(".toml") or "/" in name or "\\" in name
+
+
+def profile_path(name: str, beside: Path | None = None) -> Path:
+    if not name.isprintable():
+        raise InputError(f"{name!r} is not a profile's name. `triplepoint profiles` lists them.")
+    if is_path(name):
+        return (beside or Path()) / (Path.home() / name[2:] if name.startswith("~/") else name)
+    paths = profile_paths()
+    if path := paths.get(name) or paths.get(name.strip().lower()):
+        return path
+    hint = did_you_mean(name, paths)
+    raise InputError(f"There is no profile {name!r}. {hint}{hint and ' '}`triplepoint profiles` lists them.")
+
+
+def load_profile(name: str, beside: Path | None = None) -> Profile:
+    """By name, or by a path that counts from the folder `beside`."""
+    return _load(profile_path(name, beside), name if is_path(name) else None)
+
+
+def _load(path: Path, name: str | None = None) -> Profile:
+    return read_profile(name or path.stem, Table.parse(read_text(path), str(path)), path.parent == _PACKAGED)
+
+
+def read_profile(name: str, table: Table, packaged: bool = False) -> Profile:
+    table.refuse_unknown([*FIELDS, *_OWN_KEYS], _SEE_DOCS)
+    base = table.get("extends", _packaged) if "extends" in table.values else Profile(name)
+    options = {**base.options, **_read_options(table.table("options"))}
+
+    def section(key: str) -> dict[str, Any]:
+        part = table.table(key)
+        part.refuse_unknown(FIELDS, _SEE_DOCS)
+        return read_keys(part, options)
+
+    own = read_keys(table, options)
+
+    def inherited(keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in keys.items() if key not in own}
+
+    modes = {measurand: inherited(keys) for measurand, keys in base.modes.items()}
+    for measurand in (Measurand(key) for key in table.values if key in list(Measurand)):
+        modes[measurand] = modes.get(measurand, {}) | section(measurand)
+    profile = Profile(
+        name,
+        title=table.get("title", as_text) if "title" in table.values else name,
+        notes=table.get("notes", as_text).strip() if "notes" in table.values else base.notes,
+        keys={**base.keys, **own},
+        modes=modes,
+        bus_keys=inherited(base.bus_keys) | section("bus"),
+        options=options,
+        source=table,
+        packaged=packaged,
+    )
+    for mode, keys in modes.items() or [(None, {})]:
+        merged = {**profile.keys, **keys}
+        if bool(merged.get("query")) == bool(merged.get("listen")) and not (packaged and name == MANUAL):
+            raise table.error("query", "give either the command that asks for a reading, or listen = true.")
+        if mode and "unit" in merged and merged["unit"].measurand is not mode:
+            raise table.table(mode).error("unit", f"{merged['unit'].name} is not a unit of {mode}. Give one that is.")
+    return profile
+
+
+def _packaged(value: Any) -> Profile:
+    paths = {path.stem: path for path in _PACKAGED.glob("*.toml")}
+    if as_text(value) not in paths:
+        raise InputError(f"{value!r} is not a packaged profile. `triplepoint profiles` lists them.")
+    return _load(paths[value])
+
+
+def _read_options(table: Table) -> dict[str, Option]:
+    for name in table.values:
+        if name in _RESERVED or not re.fullmatch(r"[a-z_]+", name):
+            raise table.error(name, "an option needs a name in small letters that is no key of a profile. Rename it.")
+    return {name: table.get(name, _option) for name in table.values}
+
+
+def _option(value: Any) -> Option:
+    if not isinstance(value, dict):
+        return Option(_word(value))
+    if set(value) != {"default", "choices"} or not isinstance(value["choices"], list):
+        raise InputError("write it as a default alone, or like { default = 1, choices = [1, 2] }.")
+    choices = tuple(_word(choice) for choice in value["choices"])
+    return Option(Option("", choices).choose(value["default"]), choices)
+
+
+def _word(value: Any) -> str:
+    """One word only, so that an option cannot add a command of its own."""
+    if isinstance(value, bool) or not re.fullmatch(r"[A-Za-z0-9_.+-]{1,40}", str(value)):
+        raise InputError(f"{value!r} is not allowed. Give one word or number.")
+    return str(value)

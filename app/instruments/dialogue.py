@@ -1,0 +1,209 @@
+"""Keeps each reply with its question.
+
+An instrument answers in order, so once it has answered the identity query, all that was asked before is out of the way.
+The same query closes each reading: exactly one line for each question must lie between two identities. An instrument
+without an identity query has only silence to show that nothing is still on its way.
+"""
+
+import time
+from collections.abc import Callable
+
+from app.instruments.errors import Failure, LinkError, quoted
+from app.instruments.lines import Lines
+from app.instruments.protocol import Protocol, compile_pattern, fill
+
+_SETTLE_S = 0.25  # longer than the pauses within one answer
+_GUARD_S = 0.05  # in which a second line would follow the first
+_MAX_OWED = 16
+
+
+class Dialogue:
+    """Outlives its ports, because a serial line or a converter can deliver an old reply on a new connection."""
+
+    lines: Lines
+
+    def __init__(self, protocol: Protocol, options: dict[str, str], is_reading: Callable[[str], bool]) -> None:
+        self.identity = ""
+        self.identify = fill(protocol.identify, options)  # emptied when the instrument turns out not to know it
+        self._protocol = protocol
+        self._options = options
+        self._is_reading = is_reading
+        self._marker = ""  # the line of the identity that is waited for
+        self._identities_owed = 0  # asked for and not seen: lost, or still to come
+        self._identities_ahead = 0  # those of them that were asked before the last question
+        self._replies_owed = 0
+        self._at_line_start = False
+
+    def synchronize(self) -> None:
+        """Returns once no reply to an earlier question can come any more."""
+        if self._protocol.listen:
+            self._at_line_start = False
+        elif not self.identify:
+            self._wait_out()
+        elif not self._marker:
+            self._learn_identity()
+        else:
+            self._await_identity()
+
+    def settle(self) -> None:
+        """Lets pass whatever the instrument has to say about commands that are not questions."""
+        self.lines.until_quiet(min(_SETTLE_S, self._protocol.timeout_s))
+
+    def prepare(self) -> None:
+        """Nothing that came before a question may be taken for its answer."""
+        self.lines.begin()
+        unasked = [line for line in self.lines.until_quiet(0) if not self._is_identity(line)]
+        if self._marker and (unasked or self.lines.mid_line):
+            self._await_identity()
+        elif self.lines.mid_line:
+            self.settle()
+            if self.lines.mid_line:
+                raise self.lines.bad_reply(f"{self._name} sent part of a line that nobody asked for.")
+
+    def ask(self, question: str) -> str:
+        self.lines.send(question)
+        self._identities_ahead = self._identities_owed
+        self._replies_owed = min(self._replies_owed + 1, _MAX_OWED)
+        deadline = time.monotonic() + self._protocol.timeout_s
+        while (line := self.lines.next(deadline)) is not None:
+            if not self._is_identity(line):
+                self._replies_owed -= 1
+                return line
+        raise self.lines.no_answer(question)
+
+    def confirm(self) -> None:
+        """Raises if more lines came than questions were asked, since any of them may be the true answer."""
+        method = self._protocol.confirm if self.lines.port.stream else "none"
+        if method == "identity" and self._marker and not self._protocol.identity_lines:
+            self._ask_identity()
+            line = self.lines.next(time.monotonic() + self._protocol.timeout_s)
+            if line is None:
+                raise self.lines.no_answer(self.identify)
+            extra = [] if self._is_identity(line) and line == self._marker else [line]
+        else:
+            # After a reply that never came, this one may be it, with the true answer still behind.
+            wait_s = self._protocol.timeout_s if self._replies_owed and not self._marker else _GUARD_S
+            extra = self._listen_for(0 if method == "none" else min(wait_s, self._protocol.timeout_s))
+            if self.lines.mid_line:
+                extra.append("part of a line")
+        if extra:
+            raise self.lines.bad_reply(f"{self._name} sent more than was asked for: {quoted(extra[0])}.")
+        self._identities_owed = self._identities_ahead = self._replies_owed = 0
+
+    def overhear(self) -> str:
+        """The next line that an instrument sends by itself, heard from its first character."""
+        self.lines.drop_backlog()
+        cut = self.lines.port.stream and (self.lines.mid_line or not self._at_line_start)
+        self._at_line_start = False
+        other = None
+        deadline = time.monotonic() + self._protocol.timeout_s
+        while (line := self.lines.next(deadline)) is not None:
+            if cut:
+                cut, deadline = False, time.monotonic() + self._protocol.timeout_s
+            elif self._is_reading(line):
+                self._at_line_start = True
+                return line
+            else:
+                other = line
+            if time.monotonic() > deadline:
+                break
+        if other is None:
+            raise self.lines.no_answer("")
+        raise self.lines.bad_reply(f"{self._name} sends no line that fits the profile; the last was {quoted(other)}.")
+
+    @property
+    def _name(self) -> str:
+        return self.lines.port.resource.name
+
+    def _ask_identity(self) -> None:
+        self.lines.send(self.identify)
+        self._identities_owed = min(self._identities_owed + 1, _MAX_OWED)
+
+    def _is_identity(self, line: str) -> bool:
+        """Counts it too. The stump of a reply that was cut off may stand before it."""
+        if not (self._marker and line.endswith(self._marker)):
+            return False
+        self._identities_owed = max(0, self._identities_owed - 1)
+        self._identities_ahead = max(0, self._identities_ahead - 1)
+        return True
+
+    def _await_identity(self) -> None:
+        """One more identity than may lie ahead of the last question proves that its reply has passed."""
+        deadline = time.monotonic() + self._protocol.timeout_s
+        while True:
+            proof = self._identities_ahead == 0
+            self._ask_identity()
+            others = []
+            while (line := self.lines.next(deadline)) is not None and not self._is_identity(line):
+                others.append(line)
+            if line is None:
+                raise self._stranger(others) or self.lines.no_answer(self.identify)
+            if self._protocol.identity_lines:
+                self._same_instrument([self._marker, *self._rest_of_identity()])
+            if proof:
+                self._replies_owed = 0
+                return
+
+    def _stranger(self, lines: list[str]) -> LinkError | None:
+        names = [line for line in lines if self._may_be_identity(line)]
+        return self._other_instrument(names[0]) if names else None
+
+    def _other_instrument(self, identity: str) -> LinkError:
+        return LinkError(
+            f"{self._name} now answers as {quoted(identity)}, not as {quoted(self.identity)}.",
+            "Connect the instrument that the session began with. Serial adapters can swap names when plugged in anew.",
+            Failure.OTHER_INSTRUMENT,
+        )
+
+    def _same_instrument(self, lines: list[str]) -> None:
+        if (identity := self._joined(lines)) != self.identity:
+            raise self._other_instrument(identity)
+
+    def _rest_of_identity(self) -> list[str]:
+        lines = self.lines.until_quiet(min(_SETTLE_S, self._protocol.timeout_s))
+        return [line for line in lines if not self._is_identity(line)]
+
+    def _joined(self, lines: list[str]) -> str:
+        wanted = compile_pattern(self._protocol.identity_lines or "$^", self._options)
+        kept = [lines[0], *(line for line in lines[1:] if wanted.search(line))]
+        return "; ".join(dict.fromkeys(" ".join(line.split()) for line in kept))
+
+    def _may_be_identity(self, line: str) -> bool:
+        legible = line.isprintable() and sum(character.isascii() for character in line) > 0.75 * len(line)
+        return legible and any(character.isalpha() for character in line) and not self._is_reading(line)
+
+    def _learn_identity(self) -> None:
+        """Asks until two answers agree, so that a greeting, noise or an old reply is not taken for the identity."""
+        answers: list[str] = []
+        for _ in range(6):
+            self._ask_identity()
+            deadline = time.monotonic() + self._protocol.timeout_s
+            while (line := self.lines.next(deadline)) is not None and not self._may_be_identity(line):
+                pass
+            if line is None:
+                raise self.lines.no_answer(self.identify)
+            lines = [line, *(self._rest_of_identity() if self._protocol.identity_lines else ())]
+            model = compile_pattern(self._protocol.identity, self._options)
+            lines.sort(key=lambda text: not model.search(text))
+            answers.append(self._joined(lines))
+            if answers[-2:] == [answers[-1]] * 2:
+                self.identity, self._marker = answers[-1], lines[0]
+                self._identities_owed -= 2
+                self._replies_owed = 0
+                return
+        raise self.lines.bad_reply(f"{self._name} gives no steady answer to {quoted(self.identify)}: {quoted(line)}.")
+
+    def _listen_for(self, period_s: float) -> list[str]:
+        """What has come, or else the first line within the period."""
+        line = self.lines.next(time.monotonic() + period_s) if self.lines.port.stream else None
+        return [] if line is None else [line]
+
+    def _wait_out(self) -> None:
+        """Gives each missing reply one more timeout to come."""
+        self.lines.begin()
+        while self._replies_owed and self._listen_for(self._protocol.timeout_s):
+            self._replies_owed -= 1
+        self.settle()
+        if self.lines.mid_line:
+            self.lines.drop_partial()
+            self._replies_owed = max(self._replies_owed, 1)  # its tail may yet come

@@ -1,0 +1,134 @@
+"""Carries out a profile over a link that is in step: the settings, the current and one reading."""
+
+import math
+
+from app.instruments.bench import ChannelConfig
+from app.instruments.dialogue import Dialogue
+from app.instruments.errors import Failure, LinkError, quoted
+from app.instruments.protocol import compile_pattern, fill
+from app.instruments.replies import Replies, Reply, plain_number, without_header
+
+_CURRENT_TOLERANCE = 2e-3  # a read-back may be rounded to four digits
+
+
+class Driver:
+    def __init__(self, config: ChannelConfig) -> None:
+        self._config = config
+        self._protocol = protocol = config.protocol
+        self.replies = Replies(config)
+        self.dialogue = Dialogue(protocol, dict(config.options), self.replies.is_reading)
+        self.read_back: dict[str, str] = {}
+        self.current_a = protocol.current_a
+        self._words = dict(config.options)
+        if protocol.can_set_current and protocol.current_a is not None:
+            self.choose_current(protocol.current_a)
+
+    def filled(self, command: str) -> str:
+        return fill(command, self._words)
+
+    def send(self, commands: tuple[str, ...]) -> None:
+        for command in commands:
+            self.dialogue.lines.send(self.filled(command))
+
+    def configure(self) -> None:
+        protocol = self._protocol
+        if protocol.setup:
+            self.send(protocol.setup)
+            self.dialogue.synchronize()
+        if protocol.read_back:
+            answers = {self.filled(query): self._ask(query) for query in protocol.read_back}
+            self.dialogue.confirm()
+            for (query, answer), expected in zip(answers.items(), protocol.read_back.values(), strict=True):
+                if not self._agrees(answer, expected):
+                    raise self._refused(query, answer)
+            self.read_back |= answers
+        if protocol.ready_query:
+            self._ask(protocol.ready_query)  # clears a flag that an old measurement raised
+            self.dialogue.confirm()
+        self.apply_current()
+
+    def choose_current(self, current_a: float) -> None:
+        word, self.current_a = self._protocol.nearest_current(current_a)
+        self._words |= {
+            "current": word,
+            "current_a": f"{self.current_a:.9g}",
+            "current_ma": f"{self.current_a * 1e3:.7g}",
+        }
+
+    def apply_current(self) -> None:
+        protocol = self._protocol
+        if not protocol.current_command:
+            return
+        self.send((protocol.current_command,))
+        self.dialogue.synchronize()
+        if protocol.current_acts_late:
+            self._ask(protocol.query)
+            self.dialogue.confirm()
+        if protocol.current_query:
+            answer = self._ask(protocol.current_query)
+            self.dialogue.confirm()
+            if not self._is_chosen_current(answer):
+                raise self._refused(protocol.current_query, answer)
+            self.read_back[protocol.current_query] = answer
+
+    def take(self) -> tuple[Reply, str] | None:
+        """A reply with its unit's text, or None where the instrument has nothing new."""
+        protocol, dialogue = self._protocol, self.dialogue
+        if protocol.listen:
+            line = dialogue.overhear()
+        else:
+            dialogue.prepare()
+            if protocol.ready_query and not self._register(protocol.ready_query) & protocol.ready_bits:
+                dialogue.confirm()
+                return None
+            line = self._ask(protocol.query)
+            if not (self.replies.is_reading(line) or self.replies.is_repeated(line)):
+                raise self._not_understood(line)
+        status = self._register(protocol.status_query) if protocol.status_query else 0
+        unit = without_header(self._ask(protocol.unit_query)) if protocol.unit_query else ""
+        if not protocol.listen:
+            dialogue.confirm()
+        if self.replies.is_repeated(line):
+            return None
+        self.replies.refuse_flagged(line)
+        if status & protocol.status_bits:
+            raise self.replies.invalid(f"flags its reading: {self.filled(protocol.status_query)} gives {status}")
+        reply = self.replies.split(line)
+        if reply is None:
+            raise self._not_understood(line)
+        return reply, reply.unit or unit
+
+    def _ask(self, question: str) -> str:
+        return self.dialogue.ask(self.filled(question))
+
+    def _register(self, question: str) -> int:
+        line = self._ask(question)
+        number = plain_number(line)
+        if number is None or not number.is_integer() or not 0 <= number <= 0xFFFF:
+            raise self._not_understood(line)
+        return int(number)
+
+    def _agrees(self, answer: str, expected: str) -> bool:
+        wanted = plain_number(self.filled(expected))
+        if wanted is not None:
+            return plain_number(answer) == wanted
+        return bool(compile_pattern(expected, self._config.options).fullmatch(without_header(answer)))
+
+    def _is_chosen_current(self, answer: str) -> bool:
+        number = plain_number(answer.removesuffix("mA").strip())
+        if number is None:
+            return without_header(answer).upper().startswith(self._words["current"].upper())
+        in_milliamperes = "{current_ma}" in self._protocol.current_command
+        factors = (1, 1e-3) if self._protocol.current_choices else (1e-3 if in_milliamperes else 1,)
+        return any(math.isclose(number * by, self.current_a or 0, rel_tol=_CURRENT_TOLERANCE) for by in factors)
+
+    def _not_understood(self, line: str) -> LinkError:
+        problem = f"{self._config.resource} sent {quoted(line)}, which does not fit the profile {self._config.profile}."
+        return self.dialogue.lines.bad_reply(problem)
+
+    def _refused(self, query: str, answer: str) -> LinkError:
+        return LinkError(
+            f"{self._config.resource} did not take a setting: {query} gives {quoted(answer)}.",
+            "Check the channel, range and current in the bench file against what this instrument has.",
+            Failure.SETTING_REFUSED,
+        )

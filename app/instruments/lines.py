@@ -1,0 +1,154 @@
+"""Lines to and from a port, with echoes and prompts taken out."""
+
+import re
+import threading
+import time
+from collections import deque
+
+from app.instruments.errors import Failure, LinkError, quoted
+from app.instruments.ports import Port
+from app.instruments.protocol import TERMINATORS, Protocol
+from app.instruments.resources import LinkKind
+
+_ENDING = re.compile(rb"[\r\n]")
+_MAX_LINE_BYTES = 2048
+_MAX_UNASKED_BYTES = 65536  # more than this between two commands is a flood, and reading on would spin a core
+_STOP_CHECK_S = 0.1
+
+
+class Lines:
+    """Takes CR, LF or CRLF as the end of a line, and hands over no line without its end."""
+
+    def __init__(self, port: Port, protocol: Protocol, stop: threading.Event) -> None:
+        self.port = port
+        self._protocol = protocol
+        self._stop = stop
+        self._complete: deque[str] = deque()
+        self._partial = b""
+        self._sent: deque[str] = deque(maxlen=16)
+        self._heard = b""  # since the last command, in part
+        self._heard_bytes = 0
+        self._active_at = 0.0
+
+    def send(self, command: str) -> None:
+        if self._protocol.pause_s:
+            time.sleep(max(0.0, self._active_at + self._protocol.pause_s - time.monotonic()))
+        self.port.write((command + TERMINATORS[self._protocol.terminator]).encode("ascii"))
+        self._sent.append(command.casefold())
+        self._active_at = time.monotonic()
+        self.begin()
+
+    def begin(self) -> None:
+        """Starts a new count of what has been heard."""
+        self._heard, self._heard_bytes = b"", 0
+
+    def next(self, deadline: float) -> str | None:
+        """The next line, or None at the deadline."""
+        while not self._complete:
+            left_s = deadline - time.monotonic()
+            came = self._receive(max(0.0, min(left_s, _STOP_CHECK_S) if self.port.stream else left_s))
+            if not self._complete and (left_s <= 0 or not (came or self.port.stream)):
+                return None
+        return self._complete.popleft()
+
+    def until_quiet(self, quiet_s: float) -> list[str]:
+        """The lines that come before a silence of `quiet_s`."""
+        started = silent_since = time.monotonic()
+        while self.port.stream:
+            left_s = silent_since + quiet_s - time.monotonic()
+            if self._receive(max(0.0, min(left_s, _STOP_CHECK_S))):
+                silent_since = time.monotonic()
+                if silent_since - started > max(self._protocol.timeout_s, 1.0) + quiet_s:
+                    raise self._flood()
+            elif left_s <= _STOP_CHECK_S:
+                break
+        lines = list(self._complete)
+        self._complete.clear()
+        return lines
+
+    @property
+    def mid_line(self) -> bool:
+        return bool(self._partial and self._clean(self._partial))
+
+    def drop_partial(self) -> None:
+        self._partial = b""
+
+    def drop_backlog(self) -> None:
+        """Drops every finished line, however many have piled up."""
+        deadline = time.monotonic() + min(self._protocol.timeout_s, 0.25)
+        while self.port.stream:
+            self.begin()
+            if not self._receive(0):
+                break
+            self._complete.clear()
+            if time.monotonic() > deadline:
+                raise self._flood()
+        self._complete.clear()
+
+    def no_answer(self, command: str) -> LinkError:
+        """Why nothing usable came in time."""
+        name, protocol = self.port.resource.name, self._protocol
+        heard = _decode(self._heard).strip()
+        if self._garbled():
+            return self.bad_reply(f"{name} sends garbage: {quoted(heard)}.")
+        asked = f"answer {quoted(command)}" if command else "send a whole line"
+        sent = f"; it sent {quoted(heard)}" if heard else ""
+        check = "the address, that the instrument is on and that no other program is connected to it"
+        if self.port.resource.kind is LinkKind.SERIAL:
+            check = f"the cable (it may need a null modem) and the baud rate (now {protocol.baud} {protocol.framing})"
+        return LinkError(
+            f"{name} did not {asked} within {protocol.timeout_s:g} s{sent}.",
+            f"Check {check}; then the profile, its terminator ({protocol.terminator}) and the timeout.",
+            Failure.NO_ANSWER,
+        )
+
+    def bad_reply(self, problem: str, advice: str = "") -> LinkError:
+        if self.port.resource.kind is LinkKind.SERIAL and self._garbled():
+            return LinkError(
+                problem,
+                f"The baud rate or parity is probably wrong. Set baud and framing (now {self._protocol.baud} "
+                f"{self._protocol.framing}) in the bench file to what the instrument's menu shows.",
+                Failure.WRONG_BAUD_RATE,
+            )
+        advice = advice or "If this goes on, check the cable, and that the profile fits the instrument's output."
+        return LinkError(problem, advice, Failure.BAD_REPLY)
+
+    def _garbled(self) -> bool:
+        heard = _decode(self._heard)
+        return sum(not (" " <= character <= "~" or character in "\r\n\t°Ω") for character in heard) > len(heard) / 4
+
+    def _flood(self) -> LinkError:
+        self._complete.clear()
+        return self.bad_reply(
+            f"{self.port.resource.name} keeps sending: {quoted(_decode(self._heard))}.",
+            "Check the cable and the profile. Turn the instrument's automatic output off, or use a listen-only profile.",
+        )
+
+    def _receive(self, wait_s: float) -> bool:
+        if self._stop.is_set():
+            raise LinkError("The reading was interrupted.", failure=Failure.STOPPED)
+        data = self.port.read(wait_s)
+        if not data:
+            return False
+        self._active_at = time.monotonic()
+        self._heard = (self._heard + data)[:200]
+        self._heard_bytes += len(data)
+        *ended, self._partial = _ENDING.split(self._partial + data)
+        if self._heard_bytes > _MAX_UNASKED_BYTES or max(map(len, (*ended, self._partial))) > _MAX_LINE_BYTES:
+            self._partial = b"\0" if self._partial else b""  # so that its tail cannot pass for a line
+            raise self._flood()
+        self._complete.extend(line for line in map(self._clean, ended) if line and line.casefold() not in self._sent)
+        return True
+
+    def _clean(self, raw: bytes) -> str:
+        line, prompt = _decode(raw).strip(" \t"), self._protocol.prompt
+        while prompt and line.startswith(prompt):
+            line = line.removeprefix(prompt).lstrip(" \t")
+        return line
+
+
+def _decode(raw: bytes) -> str:
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")

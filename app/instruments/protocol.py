@@ -1,0 +1,217 @@
+"""How to talk to one instrument. Each field is a key of a profile, and a bench file may override any of them."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from app.instruments.tables import Table, as_text
+from app.instruments.units import Unit, parse_unit
+from procedures.errors import InputError, require_within
+from procedures.quantities import CURRENT_A, DURATION_S, RESISTANCE_OHM, Dimension
+
+NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+PLACEHOLDER = re.compile(r"\{([a-z_]+)\}")
+PATTERN_PARTS = {"value": f"(?P<value>{NUMBER})", "unit": r"(?P<unit>[^\s,;0-9.*+-][^\s,;]*)", "number": NUMBER}
+CURRENT_PLACEHOLDERS = ("current", "current_a", "current_ma")
+CURRENT_RANGE_A = (1e-6, 0.1)
+TERMINATORS = {"CR": "\r", "LF": "\n", "CRLF": "\r\n"}
+
+
+def fill(template: str, values: Mapping[str, str]) -> str:
+    return PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), template)
+
+
+def compile_pattern(template: str, options: Mapping[str, str]) -> re.Pattern[str]:
+    parts = {name: re.escape(value) for name, value in options.items()} | PATTERN_PARTS
+    return re.compile(fill(template, parts), re.IGNORECASE)
+
+
+def _command(value: Any) -> str:
+    text = as_text(value)
+    if not (text.isascii() and text.isprintable()):
+        raise InputError(f"{text!r} must be one line of ASCII. The key terminator sets the line ending.")
+    return text
+
+
+def _pattern(value: Any) -> str:
+    try:
+        compile_pattern(as_text(value), {})
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(f"{value!r} is not a regular expression: {error}. Mend it.") from error
+    return str(value)
+
+
+def _value_pattern(value: Any) -> str:
+    compiled = compile_pattern(_pattern(value), {})
+    if "value" not in compiled.groupindex and (compiled.groups != 1 or compiled.groupindex):
+        raise InputError(f"{value!r} does not show where the number is. Write {{value}} in its place.")
+    return str(value)
+
+
+def _several(convert: Callable[[Any], str]) -> Callable[[Any], tuple[str, ...]]:
+    return lambda value: tuple(convert(item) for item in (value if isinstance(value, list) else [value]))
+
+
+def _pairs(convert: Callable[[Any], Any]) -> Callable[[Any], dict[str, Any]]:
+    def read(value: Any) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            raise InputError('this must be a table. Write it like { "name" = "value" }.')
+        return {_command(name): convert(item) for name, item in value.items()}
+
+    return read
+
+
+def _quantity(dimension: Dimension, low: float, high: float, unit: str) -> Callable[[Any], float]:
+    return lambda value: require_within(f"The {dimension.name}", dimension.parse(str(value)), low, high, unit)
+
+
+def _duration(low_s: float, high_s: float) -> Callable[[Any], float]:
+    return _quantity(DURATION_S, low_s, high_s, "s")
+
+
+_current = _quantity(CURRENT_A, *CURRENT_RANGE_A, "A")
+
+
+def _number(value: Any) -> float:
+    if type(value) not in (int, float) or abs(value) > 1e300 or math.isnan(value):
+        raise InputError(f"{value!r} is not a finite number. Write it without quotes, like 0.001.")
+    return float(value)
+
+
+def _scale(value: Any) -> float:
+    if _number(value) == 0:
+        raise InputError("a scale of 0 would make every reading 0. Leave the key out for a scale of 1.")
+    return float(value)
+
+
+def _whole(low: int, high: int) -> Callable[[Any], int]:
+    def read(value: Any) -> int:
+        if not (re.fullmatch(r"[0-9]{1,9}", str(value)) and low <= int(value) <= high):
+            raise InputError(f"{value!r} is not allowed. Give a whole number from {low} to {high}.")
+        return int(value)
+
+    return read
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{value!r} is not allowed. Write true or false, without quotes.")
+    return value
+
+
+def _one_of(*choices: str) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        for choice in choices:
+            if choice.lower() == str(value).lower():
+                return choice
+        raise InputError(f"{value!r} is not allowed. Choose from {', '.join(choices)}.")
+
+    return read
+
+
+def _terminator(value: Any) -> str:
+    spelled = {characters: name for name, characters in TERMINATORS.items()}
+    return _one_of(*TERMINATORS)(spelled.get(str(value), value))
+
+
+def _framing(value: Any) -> str:
+    if not re.fullmatch(r"[78][NEO][12]", str(value).upper()):
+        raise InputError(f'{value!r} is not data bits, parity and stop bits. Write it like "8N1" or "7E1".')
+    return str(value).upper()
+
+
+def _key(convert: Callable[[Any], Any], default: Any, name: str = "") -> Any:
+    return field(default_factory=lambda: default, metadata={"convert": convert, "key": name})
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """docs/instruments.md explains each key."""
+
+    backend: str = _key(as_text, "")
+    baud: int = _key(_whole(50, 4_000_000), 9600)
+    framing: str = _key(_framing, "8N1")
+    flow_control: str = _key(_one_of("none", "xon-xoff", "rts-cts", "dtr-dsr"), "none")
+    terminator: str = _key(_terminator, "LF")
+    prompt: str = _key(_command, "")
+    interval_s: float = _key(_duration(0.05, 86400), 2.0, "interval")
+    timeout_s: float = _key(_duration(0.01, 3600), 5.0, "timeout")
+    pause_s: float = _key(_duration(0, 10), 0.0, "pause")
+    refresh_s: float = _key(_duration(0, 3600), 0.0, "refresh")
+
+    start: tuple[str, ...] = _key(_several(_command), ())
+    identify: str = _key(_command, "")
+    identity: str = _key(_pattern, "")
+    identity_lines: str = _key(_pattern, "")
+    setup: tuple[str, ...] = _key(_several(_command), ())
+    read_back: Mapping[str, str] = _key(_pairs(_pattern), {})
+    leave: tuple[str, ...] = _key(_several(_command), ())
+    forbidden: str = _key(_pattern, "")
+
+    query: str = _key(_command, "")
+    listen: bool = _key(_flag, False)
+    pattern: tuple[str, ...] = _key(_several(_value_pattern), ("{value}",))
+    valid: str = _key(_pattern, "")
+    invalid: str = _key(_pattern, "")
+    repeated: str = _key(_pattern, "")
+    ready_query: str = _key(_command, "")
+    ready_bits: int = _key(_whole(1, 0xFFFF), 0xFFFF)
+    status_query: str = _key(_command, "")
+    status_bits: int = _key(_whole(1, 0xFFFF), 0xFFFF)
+    unit_query: str = _key(_command, "")
+    confirm: str = _key(_one_of("identity", "silence", "none"), "identity")
+    check_layout: bool = _key(_flag, True)
+
+    unit: Unit | None = _key(lambda value: parse_unit(as_text(value)), None)
+    scale: float = _key(_scale, 1.0)
+    reference_resistor_ohm: float | None = _key(_quantity(RESISTANCE_OHM, 1e-3, 1e7, "ohm"), None, "reference_resistor")
+    overload: float = _key(_number, 1e30)  # SCPI's 9.9E37 and its kin
+    minimum: float | None = _key(_number, None)
+    maximum: float | None = _key(_number, None)
+
+    current_a: float | None = _key(_current, None, "current")
+    current_command: str = _key(_command, "")
+    current_query: str = _key(_command, "")
+    current_choices: Mapping[str, float] = _key(_pairs(_current), {})
+    current_acts_late: bool = _key(_flag, False)
+
+    @property
+    def can_set_current(self) -> bool:
+        return bool(self.current_command) or "{current" in self.query
+
+    def nearest_current(self, current_a: float) -> tuple[str, float]:
+        """The instrument's word for this current, and the current that it then gives."""
+        require_within("The current", current_a, *CURRENT_RANGE_A, "A")
+        if not self.current_choices:
+            return f"{current_a:.9g}", current_a
+        for word, offered_a in self.current_choices.items():
+            if math.isclose(offered_a, current_a, rel_tol=0.015):
+                return word, offered_a
+        offered = " or ".join(f"{offered_a * 1e3:.4g}mA" for offered_a in self.current_choices.values())
+        raise InputError(f"This instrument has no current of {current_a * 1e3:.4g}mA. Choose {offered}.")
+
+
+FIELDS = {item.metadata["key"] or item.name: item for item in dataclasses.fields(Protocol)}
+COMMAND_KEYS = ("start", "identify", "setup", "read_back", "leave", "query", "ready_query", "status_query",
+                "unit_query", "current_command", "current_query")  # fmt: skip
+_PATTERN_KEYS = ("identity", "identity_lines", "forbidden", "pattern", "valid", "invalid", "repeated")
+
+
+def texts_of(value: Any) -> list[str]:
+    return [value] if isinstance(value, str) else list(value)
+
+
+def read_keys(table: Table, options: Mapping[str, object]) -> dict[str, Any]:
+    """The protocol's keys in `table`, checked and converted."""
+    values = {key: table.get(key, FIELDS[key].metadata["convert"]) for key in table.values if key in FIELDS}
+    for key, value in values.items():
+        if key in COMMAND_KEYS or key in _PATTERN_KEYS:
+            built_in = CURRENT_PLACEHOLDERS if key in ("query", "current_command") else ()
+            known = {*options, *(PATTERN_PARTS if key in _PATTERN_KEYS else built_in)}
+            for name in PLACEHOLDER.findall(" ".join(texts_of(value))):
+                if name not in known:
+                    raise table.error(key, f"{{{name}}} is not an option. Declare it under [options] in the profile.")
+    return values

@@ -1,0 +1,107 @@
+"""TOML files that people write, read so that each error names its file, line and key."""
+
+import codecs
+import difflib
+import re
+import tomllib
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from procedures.errors import InputError
+
+T = TypeVar("T")
+
+_MAX_BYTES = 1_000_000
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, or UTF-16 and UTF-32 with their marks, as Windows editors save them."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from error
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{path} is too large for a bench file or a profile. Check the path.")
+    encoding = "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from error
+    if "\0" in text:
+        raise InputError(f"{path} is not UTF-8 text. Save the file as UTF-8.")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+@dataclass(frozen=True)
+class Table:
+    values: Mapping[str, Any]
+    file: str
+    text: str
+    path: tuple[str, ...] = ()
+
+    @classmethod
+    def parse(cls, text: str, file: str) -> "Table":
+        text = text.removeprefix("\ufeff")
+        try:
+            return cls(tomllib.loads(f"{text}\n"), file, text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(
+                f"{file} is not valid TOML: {error}.\n"
+                "Write each key once, as key = \"text\" in straight quotes; put a pattern in 'single quotes'."
+            ) from error
+
+    def error(self, key: str, problem: str) -> InputError:
+        line = self._line_of(key)
+        return InputError(f"{self.file}{f', line {line}' if line else ''}: {'.'.join((*self.path, key))}: {problem}")
+
+    def get(self, key: str, convert: Callable[[Any], T]) -> T:
+        try:
+            return convert(self.values[key])
+        except InputError as error:
+            raise self.error(key, str(error)) from error
+
+    def table(self, key: str) -> "Table":
+        """The table under `key`; an empty one where there is none."""
+        values = self.values.get(key, {})
+        if not isinstance(values, dict):
+            raise self.error(key, f"this must be one table. Write [{'.'.join((*self.path, key))}] above its keys.")
+        return Table(values, self.file, self.text, (*self.path, key))
+
+    def refuse_unknown(self, known: Collection[str], remedy: str) -> None:
+        for key in self.values:
+            if key not in known:
+                shown = key if key.isprintable() and len(key) < 60 else ascii(key[:60])
+                raise self.error(shown, f"unknown key. {did_you_mean(key, known) or remedy}")
+
+    def _line_of(self, key: str) -> int | None:
+        """The line of the key, else of its table's heading."""
+        heading_line, inside = None, not self.path
+        for number, line in enumerate(self.text.split("\n"), 1):
+            if heading := re.match(r"\s*\[+([^\]]+)\]+\s*(#|$)", line):
+                name = re.sub(r"[\s\"']", "", heading[1])
+                if name == ".".join((*self.path, key)):
+                    return number
+                inside = name == ".".join(self.path)
+                heading_line = number if inside else heading_line
+            elif inside and re.match(rf"\s*[\"']?{re.escape(key)}[\"']?\s*[=.]", line):
+                return number
+        return heading_line
+
+
+def did_you_mean(word: str, known: Collection[str]) -> str:
+    close = difflib.get_close_matches(word.lower()[:80], known, n=1, cutoff=0.7)
+    return f"Did you mean {close[0]}?" if close else ""
+
+
+def as_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{value!r} is not text. Put it in quotes.")
+    return value
