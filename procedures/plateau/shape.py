@@ -17,8 +17,9 @@ from procedures.traces import Floats
 # A thermometer follows its cell within this time constant. A cell follows its furnace several times more slowly.
 PROMPT_S = 90.0
 _LADDER = 2.0 ** np.arange(24)
+_KNEE_RUNGS = 10
 _CORNER_RATIO = 2.0
-_CREEP_RATIO = 3.0
+_CREEP_RATIO = 2.5
 _SHARES = np.array([0.1, 0.35, 0.55, 0.8])
 
 
@@ -30,7 +31,7 @@ class Edge:
     index: int = 0  # the first reading beyond the stretch's floor
     knee_s: float = 0.0  # the time at which the edge is sharpest
     lag_s: float = math.inf  # the time constant there
-    tail_s: float = 0.0  # the time constant nearest to the level
+    reach: float = 0.0  # how far from the level the curve goes, to a factor of two
     ramps: bool = False  # farther out the curve is a ramp, not just more of the same settling
     creeps: bool = False  # nearer in it is far slower than at the knee, as under 1/F
 
@@ -50,9 +51,9 @@ def prompt_s(series: Series, stretch: Stretch) -> float:
     return max(PROMPT_S, 0.7 * median(series.elapsed_s[at + 1] - series.elapsed_s[at]))
 
 
-def edge(series: Series, stretch: Stretch, direction: int, bound: int) -> Edge:
+def edge(series: Series, stretch: Stretch, floor: float, direction: int, bound: int) -> Edge:
     """The edge before (`direction` -1) or after (1) the stretch, looking no farther than the index `bound`."""
-    distances = stretch.floor * _LADDER
+    distances = floor * _LADDER
     outside = series.leaves(stretch.middle, direction, stretch.level - distances, stretch.level + distances)
     if not 0 <= outside[0] < len(series):
         return Edge()
@@ -69,7 +70,9 @@ def edge(series: Series, stretch: Stretch, direction: int, bound: int) -> Edge:
     share = np.clip((np.log(distances[:rungs]) - near) / np.maximum(far - near, 1e-9), 0, 1)
     times_s = series.elapsed_s[inside] + share * (series.elapsed_s[outside] - series.elapsed_s[inside])
     lags_s = np.abs(times_s[2:] - times_s[:-2]) / math.log(4)
-    knee = int(lags_s.argmin())
+    # A ripple can cut the last thousandth of a gradual approach short, so the knee is sought farther out.
+    nearest = max(0, rungs - _KNEE_RUNGS)
+    knee = nearest + int(lags_s[nearest:].argmin())
     lag_s = float(lags_s[knee])
     interval_s = abs(float(series.elapsed_s[stretch.last] - series.elapsed_s[stretch.first])) / stretch.count
     return Edge(
@@ -77,7 +80,7 @@ def edge(series: Series, stretch: Stretch, direction: int, bound: int) -> Edge:
         index,
         knee_s=float(times_s[knee + 1]),
         lag_s=lag_s,
-        tail_s=float(lags_s[0]),
+        reach=float(distances[rungs - 1]),
         ramps=bool(lags_s[knee:].max() > max(_CORNER_RATIO * lag_s, interval_s)),
         creeps=bool(lags_s[0] > _CREEP_RATIO * lag_s + interval_s),
     )

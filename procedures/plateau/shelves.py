@@ -34,6 +34,8 @@ class Shelf:
         self.main = max(pieces, key=lambda piece: piece.count)
         self.start_s = float(series.elapsed_s[pieces[0].first])
         self.end_s = float(series.elapsed_s[pieces[-1].last])
+        self.flat_s = float(sum(series.elapsed_s[piece.last] - series.elapsed_s[piece.first] for piece in pieces))
+        self.floor = max(piece.floor + 2 * abs(piece.level - self.main.level) for piece in pieces)
         self._earlier = earlier
         self._bound = bound
 
@@ -43,17 +45,21 @@ class Shelf:
 
     @cached_property
     def arrival(self) -> Edge:
-        return shape.edge(self.series, self.pieces[0], -1, self._earlier[-1].last if self._earlier else 0)
+        return shape.edge(self.series, self.pieces[0], self.floor, -1, self._earlier[-1].last if self._earlier else 0)
 
     @cached_property
     def departure(self) -> Edge:
         if self.in_progress:
             return Edge()
-        return shape.edge(self.series, self.pieces[-1], 1, self._bound)
+        return shape.edge(self.series, self.pieces[-1], self.floor, 1, self._bound)
 
     @property
     def in_progress(self) -> bool:
         return self.pieces[-1].last == len(self.series) - 1
+
+    @property
+    def droops(self) -> bool:
+        return self.departure.side < 0 and self.departure.creeps
 
     @property
     def has_ended(self) -> bool:
@@ -74,7 +80,7 @@ class Shelf:
         series, piece, arrival = self.series, self.pieces[0], self.arrival
         if arrival.side >= 0:
             return None
-        above = series.leaves_band(arrival.index, -1, -math.inf, piece.level + piece.floor)
+        above = series.leaves_band(arrival.index, -1, -math.inf, piece.level + self.floor)
         dip = shape.excursion(series, above + 1, arrival.index + 1, piece.level, -1)
         if dip.return_s > _LONGEST_RECOVERY * self.prompt_s:
             return None
@@ -83,7 +89,7 @@ class Shelf:
             return None  # it had stayed at this level before: a melt after a freeze, or a thermometer put back
         if above < 0:
             fall = series.curve[series.extreme(0, dip.index + 1, 1)] - series.curve[dip.index]
-            if fall < max(piece.floor, dip.size / 10):
+            if fall < max(self.floor, dip.size / 10):
                 return None
         settled = any(abs(old.level - series.curve[dip.index]) < dip.size / 10 for old in passed)
         return Supercool(dip, above >= 0, settled)
@@ -123,8 +129,9 @@ def _resumes(series: Series, before: Stretch, after: Stretch, same_level: float)
         return False
     away = (shape.excursion(series, before.last, after.first + 1, after.level, side) for side in (-1, 1))
     farthest = max(away, key=lambda excursion: excursion.size)
-    if farthest.size <= 2 * tolerance:
-        return True
     away_s = times_s[after.first] - times_s[before.last]
-    brief = away_s <= min(_LONGEST_INTERRUPTION_S, times_s[after.last] - times_s[before.first] - away_s)
+    flat_s = times_s[after.last] - times_s[before.first] - away_s
+    if farthest.size <= 2 * tolerance:
+        return bool(away_s <= max(_LONGEST_INTERRUPTION_S, flat_s))
+    brief = away_s <= min(_LONGEST_INTERRUPTION_S, flat_s)
     return bool(brief and farthest.return_s <= shape.prompt_s(series, after))

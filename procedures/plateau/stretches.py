@@ -1,6 +1,7 @@
 """Flat stretches of a curve, at every scale of time. Nothing here knows a fixed point."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _BAND_SIGMAS = 4.0
 _BANDS = 2.0 ** np.arange(7)
 # In a band four times as wide the curve stays 4 times as long on a ramp, 2 at a smooth summit, and 1 on a shelf.
 _SHELF_GROWTH, _MOST_GROWTH = 1.15, 1.5
+_REGROWTHS = 4
+_RIPPLE_BANDS = 100.0
 _LIVE_STEPS = 128  # how far back the live search looks at each scale
 _LIVE_SCALES = 20
 
@@ -52,15 +55,22 @@ def find_stretches(series: Series, recent_only: bool = False) -> list[Stretch]:
     seeds = _seeds(series, scatter(series.values, step), recent_only)
     while len(seeds):
         first, last = seeds[0].tolist()
-        stretch = _grow(series, first, last, step)
-        if stretch is not None:
-            stretch = _grow(series, stretch.first, stretch.last, step, trim=True) or stretch
-        if stretch is not None and all(stretch.last < old.first or stretch.first > old.last for old in found):
-            found.append(stretch)
-            seeds = seeds[1:][(seeds[1:, 1] < stretch.first) | (seeds[1:, 0] > stretch.last)]
-        else:  # its neighbours at the same scale would fare no better
-            seeds = seeds[(seeds[:, 1] - seeds[:, 0] > last - first) | (seeds[:, 0] > last)]
+        spans = seeds[:, 1] - seeds[:, 0]
+        wanted = (spans > last - first) | (seeds[:, 0] > last)  # its neighbours at this scale would fare the same
+        if (stretch := _grow(series, first, last, step)) is not None:
+            overlapped = [old for old in found if old.first <= stretch.last and old.last >= stretch.first]
+            if _are_crests_of(stretch, overlapped):
+                found = [old for old in found if old not in overlapped] + [stretch]
+            wanted &= (seeds[:, 1] < stretch.first) | (seeds[:, 0] > stretch.last) | (spans > 2 * stretch.count)
+        seeds = seeds[wanted]
     return sorted(found, key=lambda stretch: stretch.first)
+
+
+def _are_crests_of(wide: Stretch, parts: list[Stretch]) -> bool:
+    """The crests of a controller's ripple look flat at a fine scale. The hold that they belong to replaces them."""
+    return 2 * sum(part.count for part in parts) < wide.count and all(
+        abs(part.level - wide.level) < 2 * wide.floor and wide.band < _RIPPLE_BANDS * part.band for part in parts
+    )
 
 
 def describe(series: Series, first: int, last: int, step: float) -> Stretch:
@@ -99,19 +109,28 @@ def _seeds(series: Series, noise: float, recent_only: bool) -> np.ndarray:
     return inside
 
 
-def _grow(series: Series, first: int, last: int, step: float, trim: bool = False) -> Stretch | None:
-    """Widen a band about the level until the time that the curve spends in it stops growing."""
-    margin = (last - first) // 8 if trim else 0
-    core = describe(series, first + margin, last - margin, step)
-    bands = max(_BAND_SIGMAS * core.noise, core.wander) * _BANDS
-    lows, highs = core.level - bands, core.level + bands
-    firsts = series.leaves(core.middle, -1, lows, highs) + 1
-    lasts = series.leaves(core.middle, 1, lows, highs) - 1
+def _grow(series: Series, first: int, last: int, step: float) -> Stretch | None:
+    """Widen the seed, and again from the result, so that any seed of a shelf leads to the same stretch."""
+    core, stretch, tried = describe(series, first, last, step), None, None
+    for _ in range(_REGROWTHS):
+        narrowest = 2.0 ** round(math.log2(max(_BAND_SIGMAS * core.noise, core.wander)))
+        level = round(4 * core.level / narrowest) * narrowest / 4
+        if (level, narrowest) == tried or (extent := _widen(series, core.middle, level, narrowest)) is None:
+            break
+        tried = level, narrowest
+        core = stretch = replace(describe(series, extent[0], extent[1], step), band=extent[2])
+    return stretch
+
+
+def _widen(series: Series, start: int, level: float, narrowest: float) -> tuple[int, int, float] | None:
+    """Double a band about the level until the time that the curve spends in it stops growing."""
+    bands = narrowest * _BANDS
+    lows, highs = level - bands, level + bands
+    firsts = series.leaves(start, -1, lows, highs) + 1
+    lasts = series.leaves(start, 1, lows, highs) - 1
     counts = np.maximum(lasts - firsts + 1, 0)
     growth = counts[2:] / np.maximum(counts[:-2], 1)
     # A band that holds the whole log shows no shelf.
     growth[(counts[:-2] < FEWEST_FLAT) | (counts[2:] == len(series))] = np.inf
     best = int(np.argmin(np.maximum(growth, _SHELF_GROWTH)))
-    if growth[best] > _MOST_GROWTH:
-        return None
-    return Stretch(int(firsts[best]), int(lasts[best]), core.level, core.noise, core.wander, float(bands[best]))
+    return (int(firsts[best]), int(lasts[best]), float(bands[best])) if growth[best] <= _MOST_GROWTH else None

@@ -8,6 +8,9 @@ from procedures.plateau.shelves import Shelf
 from procedures.points import PlateauKind
 
 _FEWEST_LAGS = 4  # a shelf shorter than this many of its own time constants is still only a bend
+_ROUNDED_LAGS = 3
+_LEAST_TRAVEL_K = 0.01  # a smaller fall or rise is a furnace wandering
+_LEAST_SUPERCOOL_K = 0.002
 _SAME_POINT_K = 0.1
 _FREEZE, _MELT = PlateauKind.FREEZE, PlateauKind.MELT
 
@@ -35,12 +38,12 @@ def judge(shelves: list[Shelf], expectation: Expectation | None) -> list[Verdict
 
 
 def _judge_change_of_phase(shelf: Shelf, expectation: Expectation | None) -> Verdict:
-    proof = _recalescence(shelf, expectation is not None)
+    proof = _recalescence(shelf, expectation)
     if expectation is None:
         return proof or Verdict(None, "no supercool and recalescence come before it")
     offset_k, trusted_k = expectation.offset_k(shelf.main.level), expectation.trusted_k(shelf.main.noise)
     if offset_k is None or abs(offset_k) <= trusted_k:
-        return proof or _arrest(shelf, near_nominal=offset_k is not None)
+        return proof or _arrest(shelf, expectation)
     far = _far_from_nominal(offset_k, trusted_k)
     if proof is None:
         return Verdict(None, far)
@@ -49,42 +52,46 @@ def _judge_change_of_phase(shelf: Shelf, expectation: Expectation | None) -> Ver
     return Verdict(_FREEZE, proof.why, True, (f"{far}: check the cell, the thermometer and R(tpw)",))
 
 
-def _recalescence(shelf: Shelf, point_named: bool) -> Verdict | None:
+def _recalescence(shelf: Shelf, expectation: Expectation | None) -> Verdict | None:
     supercool = shelf.supercool
-    if supercool is None or shelf.end_s - shelf.start_s < _FEWEST_LAGS * supercool.dip.return_s:
+    if supercool is None or shelf.flat_s < _FEWEST_LAGS * supercool.dip.return_s:
         return None
-    droops = shelf.departure.side < 0 and shelf.departure.creeps
+    if expectation is not None and supercool.dip.size < _LEAST_SUPERCOOL_K * expectation.per_kelvin:
+        return None
+    droops = shelf.droops
     # A rise from a steady bottom, or from where the log begins, may be a step of the furnace or a thermometer moved.
     doubtful = supercool.settled or not supercool.from_above
-    if doubtful and not droops and (not point_named or shelf.departure.side > 0 or shelf.arrival.ramps):
+    if doubtful and not droops and (expectation is None or shelf.departure.side > 0 or shelf.arrival.ramps):
         return None
     return Verdict(_FREEZE, "it follows a supercool and recalescence", proven=droops or not doubtful)
 
 
-def _arrest(shelf: Shelf, near_nominal: bool) -> Verdict:
+def _arrest(shelf: Shelf, expectation: Expectation) -> Verdict:
+    """The signs of latent heat other than recalescence. They count only because a point was named."""
     arrival, departure = shelf.arrival, shelf.departure
+    near_nominal, least = expectation.nominal is not None, _LEAST_TRAVEL_K * expectation.per_kelvin
     kind, motion = (_FREEZE, "fall") if arrival.side > 0 else (_MELT, "rise")
-    abrupt = arrival.lag_s <= shelf.prompt_s and shelf.end_s - shelf.start_s >= _FEWEST_LAGS * arrival.lag_s
-    goes_on = departure.side == -arrival.side != 0
-    if departure.side < 0 and departure.creeps and not (abrupt and arrival.ramps and kind is _MELT):
+    lasts = shelf.flat_s >= _FEWEST_LAGS * arrival.lag_s and arrival.reach >= least
+    abrupt = lasts and arrival.lag_s <= shelf.prompt_s
+    # Impurity rounds the start of a melt just as it does the end of a freeze.
+    rounded = kind is _MELT and lasts and arrival.creeps and arrival.lag_s <= _ROUNDED_LAGS * shelf.prompt_s
+    if shelf.droops and departure.reach >= least and not (kind is _MELT and abrupt and arrival.ramps):
         notes = () if arrival.side else ("the log begins on the plateau, so its top may have been missed",)
         return Verdict(_FREEZE, "it ends in the droop of the last liquid freezing", notes=notes)
     if arrival.side == 0:
         return Verdict(None, "the log begins on it, and nothing shows a change of phase")
-    if abrupt and arrival.ramps:
-        why = f"a steady {motion} stops abruptly at it"
-        if departure.side == arrival.side and not near_nominal:
-            return Verdict(None, f"the curve turns back after it instead of going on with its {motion}")
-        if goes_on and not (kind is _MELT and arrival.creeps) and shelf.leaves_on_a_ramp:
-            if not near_nominal:
-                return Verdict(None, "it lies between two even ramps, as in a furnace programme")
-            return Verdict(kind, why, notes=("it lies between two even ramps: make sure it is not a furnace hold",))
-        return Verdict(kind, why)
-    if kind is _MELT and goes_on and near_nominal and arrival.creeps and departure.lag_s <= shelf.prompt_s:
-        return Verdict(_MELT, "a rise creeps up to it as the first solid melts, and breaks away at its end")
-    if abrupt:
+    if abrupt and not (arrival.ramps or rounded):
         return Verdict(None, f"the reading steps to it, with no supercool or steady {motion} before")
-    return Verdict(None, "the curve settles to it gradually, as to a furnace hold, with no supercool or arrest")
+    if not (rounded or (abrupt and not arrival.creeps)):
+        return Verdict(None, "the curve settles to it gradually, as to a furnace hold, with no supercool or arrest")
+    why = f"a steady {motion} is arrested at it"
+    if departure.side == arrival.side and not (near_nominal and abrupt):
+        return Verdict(None, f"the curve turns back after it instead of going on with its {motion}")
+    if departure.side == -arrival.side and not rounded and shelf.leaves_on_a_ramp:
+        if not near_nominal:
+            return Verdict(None, "it lies between two even ramps, as in a furnace programme")
+        return Verdict(kind, why, notes=("it lies between two even ramps: make sure it is not a furnace hold",))
+    return Verdict(kind, why)
 
 
 def _judge_steady(shelves: list[Shelf], expectation: Expectation) -> list[Verdict]:
@@ -96,7 +103,7 @@ def _judge_steady(shelves: list[Shelf], expectation: Expectation) -> list[Verdic
             refusals[shelf] = _far_from_nominal(offset_k, trusted_k)
     possible = [shelf for shelf in shelves if shelf not in refusals]
     if possible:
-        best = max(possible, key=lambda s: (s.end_s - s.start_s) / max(s.main.floor, expectation.band)).main
+        best = max(possible, key=lambda s: s.flat_s / max(s.main.floor, expectation.band)).main
         for shelf in possible:
             same = max(best.floor + shelf.main.floor, 20 * expectation.band)
             if abs(shelf.main.level - best.level) > same:

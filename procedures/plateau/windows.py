@@ -50,12 +50,12 @@ def _piece(shelf: Shelf, kind: PlateauKind) -> Stretch:
 def _settled(shelf: Shelf, piece: Stretch) -> tuple[int, int]:
     """The piece without the tail of the thermometer's settling, and without the first sign of leaving."""
     series, times_s = shelf.series, shelf.series.elapsed_s
-    arrival = shelf.arrival if piece is shelf.pieces[0] else edge(series, piece, -1, 0)
+    arrival = shelf.arrival if piece is shelf.pieces[0] else edge(series, piece, piece.floor, -1, 0)
     first, last = piece.first, piece.last
     if arrival.side:
         first = max(first, arrival.index + 1)
         lag_s = arrival.lag_s if math.isfinite(arrival.lag_s) else shelf.prompt_s / 3
-        lags = _SETTLING_LAGS + math.log(piece.floor / (5 * piece.noise))
+        lags = _SETTLING_LAGS + math.log(shelf.floor / (5 * piece.noise))
         wait_s = min(lags * lag_s, _MOST_SETTLING * (times_s[last] - times_s[first]))
         first = int(times_s.searchsorted(times_s[first] + wait_s))
     if last < len(series) - 1:
