@@ -30,9 +30,9 @@ _NUMBER = re.compile(
     r"(?:[eEDЕе](?P<exponent>[+-]?[0-9]{1,3}))? ?(?P<unit>[^0-9.,+-].*)?"
 )
 _MISSING = re.compile(
-    r"[+-]?(?:nan|inf(?:inity)?|∞|1\.#\w+|o\.?l\.?|ov(?:er|ld|fl|f|r)?(?:[ _]?(?:load|flow|range))?|under ?(?:range|flow))"
-    r"|n/?a|n\.a\.|null|none|open(?: ?t/?c)?|err(?:or)?\b.*|time ?out|invalid|burn ?out|[-–—*?#+]+|#[^\W\d][\w/]*[!?]|#n/?[av]"
-    r"|#н/д|н/д|обрыв|перегрузка|ошибка|fehler|überlauf",
+    r"[+-]?(?:nan|inf(?:inity)?|∞|9\.#\w+|o\.?l\.?|ov(?:er|ld|fl|f|r)?(?:[ _]?(?:load|flow|range))?)"
+    r"|under ?(?:range|flow)|n/?a|n\.a\.|null|none|open(?: ?t/?c)?|err(?:or)?\b.*|time ?out|invalid|burn ?out"
+    r"|[-–—*?#+]+|#[^\W\d][\w/]*[!?]|#n/?[av]|#н/д|н/д|обрыв|перегрузка|ошибка|fehler|überlauf",
     re.I,
 )
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -57,7 +57,7 @@ def _kind_of_shape(shape: str) -> Kind:
         return Kind.NUMBER
     if stamp_format(shape):
         return Kind.STAMP
-    return Kind.MISSING if _MISSING.fullmatch(shape.strip().replace("9.#", "1.#").replace("/9!", "!")) else Kind.TEXT
+    return Kind.MISSING if _MISSING.fullmatch(shape.strip()) else Kind.TEXT
 
 
 def is_comment(line: str) -> bool:

@@ -144,7 +144,8 @@ def _unit_column(columns: list[Column], value: Column) -> Column | None:
     following = columns[value.index + 1 : value.index + 2]
     for column in following:
         # A lone letter beside a reading is as often a status as a unit.
-        units = [cell for cell in column.cells if parse_unit(cell) and (len(cell) > 1 or not cell.isascii())]
+        spelled = (parse_unit(cell) for cell in column.cells if len(cell) > 1 or not cell.isascii())
+        units = [unit for unit in spelled if unit and unit.base in READING_UNITS]
         if names.UNIT.match(column.name) or (column.kind is Kind.TEXT and len(units) > len(column.cells) / 2):
             return column
     named = [column for column in columns if names.UNIT.match(column.name)]
@@ -202,7 +203,8 @@ def _unnamed_time(layout: Layout, value: Column | None) -> Column | None:
     numbers = [column for column in layout.columns if column.kind is Kind.NUMBER]
     if len(numbers) < 2:
         return None
-    for column in numbers[:20]:
+    # Without a header the last column is a reading, however steady its ramp.
+    for column in (numbers if layout.headings else numbers[:-1])[:20]:
         if column is value or column.unit or names.COUNTER.match(column.name) or not _advances(column):
             continue
         # 1, 2, 3 numbers the rows; 0, 1, 2 does so too where other columns have names and this one has none.

@@ -11,6 +11,7 @@ from app.logs.units import parse_unit
 SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that no line holds
 _NEVER_IN_NUMBERS = ("\t", ";", "|")
+_STATUS_LETTERS = ("A", "D", "H", "S", "W")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _NUMBER_WITH_COMMA = re.compile(r"\s*([+-]?[0-9]+),[0-9]+(?:[eE][+-]?[0-9]+)?\s*")
 
@@ -39,7 +40,8 @@ def _spaced_cells(shape: str) -> list[tuple[int, int]]:
         longest = range(min(first + 5, len(words) - 1), first, -1)
         last = next((last for last in longest if kind_of(shape[start : words[last][1]]) is Kind.STAMP), first)
         if last == first < len(words) - 1 and kind_of(shape[slice(*words[first])]) is Kind.NUMBER:
-            last += parse_unit(shape[slice(*words[first + 1])]) is not None
+            word = shape[slice(*words[first + 1])]
+            last += word not in _STATUS_LETTERS and parse_unit(word) is not None
         cells.append((start, words[last][1]))
         first = last + 1
     return cells
@@ -61,8 +63,10 @@ def detect_separator(lines: Sequence[str], decimal_mark: str | None, data_cells:
             sure = max(_NEVER_IN_NUMBERS, key=lambda each: scores[each][0])
             if scores[sure][0] >= most / 2:
                 return sure
-            # A comma before a space is no decimal mark, and a space in a row with commas is no separator.
-            return max((",", SPACES), key=lambda each: scores[each][1])
+            # Rows like `sn 48,28` split equally well both ways, and then the header decides.
+            words = [line for line in lines[:50] if line.strip() and not re.search(r"\d", line)]
+            tied = (SPACES, ",") if words and "," not in words[-1] else (",", SPACES)
+            return max(tied, key=lambda each: scores[each][1])
     return ONE_COLUMN
 
 

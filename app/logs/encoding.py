@@ -12,8 +12,9 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WIDE = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
-_CODE_PAGES = ("cp1252", "cp1251", "cp866", "koi8-r", "cp437", "mac-roman", "gbk", "cp932")  # the first wins a tie
+_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+# The first wins a tie.
+_CODE_PAGES = ("cp1252", "cp1251", "cp866", "koi8-r", "cp437", "mac-roman", "cp1253", "gbk", "cp932", "cp949")
 _KNOWN = re.compile(
     r"\b(?:[км]?Ом|мк?В|сек|мин)\b|(?i:время|дата|сопротивл|температ|напряж|точка|канал)"
     r"|°[CСF]\b|℃|\b[µμ]V\b|(?<![^\W_km])[Ω\N{OHM SIGN}](?!\w)|时间|电阻|温度|時間|抵抗"

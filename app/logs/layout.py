@@ -47,7 +47,7 @@ class Layout:
     width: int  # of a usual row
     columns: list[Column]
     headings: list[str]  # the header's lines as written
-    plain_spaces: bool  # no cell holds a space, so spaces alone split a row
+    words: list[int]  # how many pieces each cell of a usual row falls into at the separator
 
 
 def find_layout(lines: list[str], separator: str) -> Layout:
@@ -64,8 +64,10 @@ def find_layout(lines: list[str], separator: str) -> Layout:
         columns.append(Column(index, titles[index] if index < len(titles) else "", kind, cells))
     if separator == "," and header:
         _refuse_split_numbers(columns[: rows.width], len(titles), lines[body])
-    plain = separator == SPACES and all(lines[row].split() == rows.cells(row) for row in sample[:20])
-    return Layout(separator, first, rows.width, columns, [lines[index].strip() for index in header], plain)
+    words = [1] * rows.width
+    if separator == SPACES and '"' not in lines[body]:
+        words = [max((len(cell.split()) for cell in column.cells[:20]), default=1) for column in columns[: rows.width]]
+    return Layout(separator, first, rows.width, columns, [lines[index].strip() for index in header], words)
 
 
 def _refuse_split_numbers(columns: list[Column], named: int, example: str) -> None:
@@ -172,6 +174,8 @@ class _Rows:
         kinds = [kind_of(cell) for cell in cells]
         if Kind.STAMP in kinds or Kind.TEXT not in kinds or cells[0].endswith(":") or "sep=" in cells[0]:
             return False
+        if Kind.NUMBER in kinds and len(kinds) - kinds.count(Kind.EMPTY) == 2 and not names.TIME.search(cells[0]):
+            return False  # a setting and its value
         named = sum(column < len(cells) and bool(cells[column]) for column in self._data)
         if is_comment(self._lines[index]) or len(self._data) == 1:
             return named == len(self._data) and len(cells) <= self.width + 1 and self._is_heading(index)
@@ -180,7 +184,7 @@ class _Rows:
 
     def _is_heading(self, index: int) -> bool:
         """Tells the name of a lone column, or a header written as a comment, from a remark."""
-        return self._tells(index) or (not is_comment(self._lines[index]) and not self._lines[index].startswith("`"))
+        return self._tells(index) or self._lines[index].lstrip('" \t')[:1].isalpha()
 
     def _tells(self, index: int) -> bool:
         cells = self._names(index)
@@ -236,12 +240,9 @@ class _Rows:
                     return [*cells[:at], " ".join(cells[at : at + 2]), *cells[at + 2 :]]
             if len(cells) == self.width:
                 return cells
-        if header_unit(line):
-            # The names cannot be told apart, but a unit that ends the line belongs to the last column.
-            ends = re.findall(r"\S.*?[)\]]", line)
-            if len(ends) == self.width:
-                return ends
-        return [""]
+        # Names of several words can still be told apart if each ends in its unit.
+        ends = re.findall(r"\S.*?[)\]]", line[:2000])
+        return ends if len(ends) == self.width else [""]
 
 
 def _join_units(cells: list[str], gap: str) -> list[str]:

@@ -1,12 +1,14 @@
 """A log of one thermometer's readings against time."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.logs.cells import Kind, parse_decimal_option
 from app.logs.choice import Choice, Clock, choose_clocks, choose_readings, mark_of, named_column
@@ -17,7 +19,7 @@ from app.logs.ordering import put_in_order
 from app.logs.readings import Channels, RowUnits, agreed_unit, parse_unit_option, refuse_interleaving, usable
 from app.logs.scan import Field, Rows, Scanner
 from app.logs.source import Progress, Source, naming, open_source
-from app.logs.stamps import Stamps, parse_stamps
+from app.logs.stamps import Stamps, joined, parse_stamps
 from app.logs.units import READING_UNITS, SECONDS, Unit, parse_unit
 from app.text import printable
 from procedures.errors import InputError, require_within
@@ -176,7 +178,7 @@ class _Reader:
         labels = [Field(column) for column in (choice.channel_column, choice.unit_column) if column]
         parts: list[list[Floats]] = []
         for block in Scanner(self._layout, value, time, labels).scan(self._source.blocks(self._options.progress)):
-            rows = block
+            rows = _without_totals(block, time[0]) if time and not time[0].mark else block
             if choice.channel_column:
                 rows = rows[channels.rows(rows[str(choice.channel_column.index)], np.isfinite(rows[value.key]))]
             values = rows[value.key].copy()
@@ -186,10 +188,10 @@ class _Reader:
         values, *time_fields = [np.concatenate(each) for each in zip(*parts, strict=True)] or [np.empty(0)]
         return values, time_fields
 
-    def _times(self, clock: Clock, fields: list[Floats], good: "np.typing.NDArray[np.bool_]") -> Times:
+    def _times(self, clock: Clock, fields: list[Floats], good: NDArray[np.bool_]) -> Times:
         options = self._options
         if options.interval_s is not None:
-            return Times(np.flatnonzero(good) * float(options.interval_s))
+            return Times(np.flatnonzero(good).astype(np.float64) * options.interval_s)
         if not any(np.isfinite(field).any() for field in fields):
             return Times(fields[0])
         if clock[0].kind is Kind.NUMBER:
@@ -211,15 +213,19 @@ class _Reader:
         return _instant(times, float(times.seconds[0]) + first_s - count_s)
 
 
+def _without_totals(rows: Rows, time: Field) -> Rows:
+    """A row like `Mean,65.5` has the form of a reading, but a word for its time."""
+    worded = np.flatnonzero(rows[time.key].astype("S1") > b"9")
+    totals = [row for row, cell in zip(worded, rows[time.key][worded], strict=True) if not re.search(rb"[0-9]", cell)]
+    return np.delete(rows, totals) if totals else rows
+
+
 def _time_fields(rows: Rows, time: list[Field]) -> list[Floats]:
     if not time:
         return []
     if time[0].mark:
         return [np.where(np.isfinite(numbers := rows[time[0].key]), numbers, np.nan)]
-    cells = rows[time[0].key]
-    for field in time[1:]:
-        cells = np.strings.add(np.strings.add(np.strings.strip(cells), b" "), np.strings.strip(rows[field.key]))
-    stamps = parse_stamps(cells)
+    stamps = parse_stamps(joined([rows[field.key] for field in time]))
     return [stamps.date, stamps.clock_s, stamps.zone_s]
 
 

@@ -35,7 +35,7 @@ def put_in_order(times: Times, values: Floats) -> Series:
     if len(series.values) < 2:
         return series
     steps = np.diff(series.seconds)
-    if np.count_nonzero(steps < 0) > max(np.count_nonzero(steps > 0), len(steps) > 2):
+    if int((steps < 0).sum()) > max(int((steps > 0).sum()), len(steps) > 2):
         series.take(slice(None, None, -1))
         series.notes.append("The newest reading comes first; the order is reversed.")
         steps = np.diff(series.seconds)
@@ -45,8 +45,11 @@ def put_in_order(times: Times, values: Floats) -> Series:
     if (steps < 0).any():
         _drop_repeats(series)
         _drop_strays(series, step_s)
+    _drop_far_ends(series)
     if times.is_wall_clock:
         _undo_summer_time(series, step_s, times.has_date)
+    if steps.max() > max(DAY_S, 100 * step_s):
+        series.notes.append(f"The times jump by {steps.max() / DAY_S:.3g} days between two rows.")
     if (steps <= 0).any():
         _sort_neighbours(series, step_s)
         _spread_ties(series, step_s)
@@ -78,6 +81,14 @@ def _drop_strays(series: Series, step_s: float) -> None:
     first, last = seconds[0] > seconds[2] + slack_s, seconds[-1] < seconds[-3] - slack_s
     if stray.sum() <= 2 + len(seconds) // 50:
         series.take(~np.r_[first, stray, last])
+
+
+def _drop_far_ends(series: Series) -> None:
+    """Drops a first or last row that is ages away from the rest, as from a clock that was not yet set."""
+    seconds = series.seconds
+    if len(seconds) >= 10:
+        far_s = max(DAY_S, 100 * (seconds[-2] - seconds[1]))
+        series.take(slice(int(seconds[1] - seconds[0] > far_s), len(seconds) - int(seconds[-1] - seconds[-2] > far_s)))
 
 
 def _undo_summer_time(series: Series, step_s: float, has_date: bool) -> None:

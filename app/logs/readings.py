@@ -87,7 +87,7 @@ def agreed_unit(stated: Unit | None, given: Unit | None, option: str) -> Unit | 
     """The file's unit, which an option may supply but not overrule. `ohm` agrees with a file in kilohms."""
     if stated and given and given not in (stated, Unit(stated.base) if option == "--unit" else stated):
         raise InputError(
-            f"the file says {stated.written}, but {option} says {given.written}. Leave {option} out, or correct the file."
+            f"the file says {stated.written}, but {option} says {given.written}. Leave it out, or correct the file."
         )
     return stated or given
 
@@ -109,8 +109,8 @@ def refuse_interleaving(values: Floats) -> None:
     first = values[:1000]
     if len(first) < 40:
         return
-    changes = [float(np.mean(np.abs(first[lag:] - first[:-lag]))) for lag in range(1, 9)]
-    if changes[0] > 20 * min(changes) > 0:
+    changes = [float(np.mean(np.abs(first[lag:] - first[:-lag]))) for lag in range(1, 21)]
+    if changes[0] > max(20 * min(changes), 1e-3 * float(np.abs(first).mean())) and min(changes) > 0:
         raise InputError(
             "the readings take turns between distant levels, like several channels in one column. "
             "Head the column that tells them apart 'channel', then choose one with --column."

@@ -1,7 +1,10 @@
 """One pass over the rows. NumPy parses runs of regular rows; the few lines around a bad one are read singly."""
 
 import math
+import operator
+import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,17 +14,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.logs import names
-from app.logs.cells import Kind, is_comment, kind_of, number_text, precision_of
+from app.logs.cells import DATA_KINDS, Kind, is_comment, kind_of, number_text, precision_of
 from app.logs.dialect import SPACES, split
 from app.logs.layout import Column, Layout
 from app.logs.source import CUT
+from app.logs.stamps import joined
 from app.logs.units import Unit, header_unit
 from procedures.errors import InputError
 
 # In a number's place, NaN stands for an empty cell and infinity for one that cannot be used.
 Rows = NDArray[Any]
 
-_FEW_LINES = 32
+_SHORT_RUN = 8  # of regular rows, below which a call to NumPy costs more than it saves
+_LONG_RUN = 1000
 _TEXT_BYTES = 64
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
@@ -39,19 +44,23 @@ class Field:
         return str(self.column.index)
 
     @cached_property
-    def precisions(self) -> set[tuple[int, int]]:
-        return {precision_of(cell) for cell in self.column.cells[1:-1] if kind_of(cell) is Kind.NUMBER}
+    def _precisions(self) -> tuple[int, int, set[int]]:
+        """The fewest and most decimals that a whole number of this column has, and the lengths of its exponent."""
+        cells = [cell for cell in self.column.cells[1:-1] if kind_of(cell) is Kind.NUMBER]
+        found = Counter(map(precision_of, cells))
+        if len(cells) < 3:
+            return 0, _TEXT_BYTES, {0, 1, 2, 3}
+        (decimals, exponent), count = found.most_common(1)[0]
+        keeps_zeros = any(re.search(r"[.,][0-9]*0(?![0-9])", cell) for cell in cells)
+        if keeps_zeros and count > 0.9 * len(cells):
+            return decimals, decimals, {exponent}
+        return min(found)[0] - 1, max(found)[0] + 1, {exponent for _, exponent in found}
 
     def looks_whole(self, cell: str) -> bool:
         """Whether a number has as many digits as the others in its column."""
-        if len(self.column.cells) < 5 or not self.precisions or kind_of(cell) is not Kind.NUMBER:
-            return True
-        decimals = [count for count, _ in self.precisions]
-        trimmed = len(self.precisions) > 1 or not any(each.endswith("0") for each in self.column.cells)
-        count, exponent = precision_of(cell)
-        return min(decimals) - trimmed <= count <= max(decimals) and any(
-            exponent == each for _, each in self.precisions
-        )
+        fewest, most, exponents = self._precisions
+        decimals, exponent = precision_of(cell)
+        return kind_of(cell) is not Kind.NUMBER or (fewest <= decimals <= most and exponent in exponents)
 
     def number(self, cell: str) -> float:
         if not cell:
@@ -84,15 +93,20 @@ class Scanner:
         self._fields = list({field.key: field for field in (*others, *time, value)}.values())
         self._types = {field.key: "f8" if field.mark else f"S{_TEXT_BYTES}" for field in self._fields}
         self._dtype = np.dtype(list(self._types.items()))
-        # Every column is named, so that NumPy refuses a row of another width.
-        self._full_dtype = np.dtype([(str(index), self._types.get(str(index), "S1")) for index in range(layout.width)])
+        # Every word is named, so that NumPy refuses a row of another width.
+        self._words = {
+            str(index): [f"{index}.{word}" for word in range(count)] for index, count in enumerate(layout.words)
+        }
+        self._full_dtype = np.dtype(
+            [(word, self._types.get(key, "S1")) for key, words in self._words.items() for word in words]
+        )
         marks = {field.mark for field in self._fields if field.mark}
         self._swap = marks == {","}
         self._in_bulk = (
             len(marks) == 1
             and not (self._swap and layout.separator == ",")
-            and (layout.separator != SPACES or layout.plain_spaces)
-            and all(field.column.index < layout.width for field in self._fields)
+            and all(field.key in self._words for field in self._fields)
+            and all(len(self._words[field.key]) == 1 for field in self._fields if field.mark)
         )
         self._new_header: str | None = None
 
@@ -102,10 +116,11 @@ class Scanner:
         first = not self._layout.headings
         for block in blocks:
             lines = block.split("\n")
-            lines, skip = lines[skip:], max(0, skip - len(lines))
+            if skip:
+                lines, skip = lines[skip:], max(0, skip - len(lines))
             if first and lines:
                 lines[0] += CUT  # a capture may begin in the middle of a line
-            if any(sign in block for sign in "#%!") or "//" in block:
+            if any(sign in block for sign in "#%!") or ("/" in block and "//" in block):
                 lines = [line for line in lines if not is_comment(line)]
             if lines:
                 parts = list(self._parts(lines, first or CUT in block, block.isascii()))
@@ -113,48 +128,58 @@ class Scanner:
                 yield parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _parts(self, lines: list[str], any_cut: bool, is_ascii: bool) -> Iterator[Rows]:
-        cut = any_cut and any(CUT in line for line in lines)
-        rows = self._bulk(lines, is_ascii) if self._in_bulk and not cut and not self._new_header else None
-        if rows is not None:
-            yield rows
-        elif len(lines) <= _FEW_LINES or not self._in_bulk:
-            yield np.array([row for line in lines if (row := self._single(line))], self._dtype)
-        else:
-            size = max(_FEW_LINES, len(lines) // 12 + 1)
-            for start in range(0, len(lines), size):
-                yield from self._parts(lines[start : start + size], cut, is_ascii)
+        plain = self._for_numpy(lines, any_cut, is_ascii)
+        start, singles = 0, 1
+        while start < len(lines):
+            end = start
+            if self._in_bulk and not self._new_header:
+                rows, end = self._regular_run(plain, start)
+                yield rows
+            # Where bad rows come thick and fast, NumPy is tried less and less often.
+            singles = singles * 2 if end - start < _SHORT_RUN else 1
+            start = end + singles
+            if end < len(lines):
+                yield np.array([row for line in lines[end:start] if (row := self._single(line))], self._dtype)
 
-    def _bulk(self, lines: list[str], is_ascii: bool) -> Rows | None:
-        separator = self._layout.separator
+    def _for_numpy(self, lines: list[str], any_cut: bool, is_ascii: bool) -> list[str]:
+        if any_cut:
+            lines = [CUT if CUT in line else line for line in lines]  # NumPy stops there, for a closer look
         if self._swap or not is_ascii:
             # NumPy stores text as Latin-1, so UTF-8 passes through it byte for byte.
             data = "\n".join(lines).encode(errors="replace")
             lines = (data.translate(_SWAP_MARKS) if self._swap else data).decode("latin-1").split("\n")
-        try:
-            with warnings.catch_warnings(action="ignore"):  # of lines that are all empty
-                table = np.loadtxt(
-                    lines,
-                    self._full_dtype,
-                    comments=None,
-                    delimiter=None if separator == SPACES else separator,
-                    quotechar='"',
-                    ndmin=1,
-                )
-        except ValueError:
-            return None
-        if len(table) != len(lines) and len(table) != len(lines) - lines.count(""):
-            return None  # an open quote has swallowed lines
+        return lines
+
+    def _regular_run(self, lines: list[str], start: int) -> tuple[Rows, int]:
+        """The rows from `start` up to the first line that NumPy refuses, and that line's index."""
+        run = lines[start : start + _LONG_RUN] if start else lines
+        unread = iter(run)
+        table = self._parse(unread)
+        if table is None:
+            run = run[: len(run) - operator.length_hint(unread) - 1]
+            table = self._parse(run)
+        # An open quote swallows the lines after it.
+        if table is None or (len(table) != len(run) and len(table) != sum(bool(line.strip()) for line in run)):
+            return np.empty(0, self._dtype), start
         rows = np.empty(len(table), self._dtype)
         for field in self._fields:
-            cells = table[field.key]
+            words = [table[word] for word in self._words[field.key]]
             if field.mark:
-                rows[field.key] = np.where(np.isfinite(cells), cells, np.inf)
-            else:
-                swapped = self._swap and len(cells)
-                rows[field.key] = (
-                    np.frombuffer(cells.tobytes().translate(_SWAP_MARKS), cells.dtype) if swapped else cells
-                )
-        return rows
+                rows[field.key] = np.where(np.isfinite(words[0]), words[0], np.inf)
+                continue
+            cells = joined(words)
+            if self._swap:
+                cells = np.frombuffer(cells.tobytes().translate(_SWAP_MARKS), cells.dtype)
+            rows[field.key] = cells
+        return rows, start + len(run)
+
+    def _parse(self, lines: Iterable[str]) -> Rows | None:
+        delimiter = None if self._layout.separator == SPACES else self._layout.separator
+        try:
+            with warnings.catch_warnings(action="ignore"):  # of lines that are all empty
+                return np.loadtxt(lines, self._full_dtype, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+        except ValueError:
+            return None
 
     def _single(self, line: str) -> tuple[float | bytes, ...] | None:
         """One line's fields, or None if it was never meant as a reading."""
@@ -186,9 +211,13 @@ class Scanner:
             cell = cells[self._time.column.index]
             if cell[:1].isdigit():
                 return False
+            if not "".join(cells).strip("-=:"):
+                return True  # a rule under the header
             kind = kind_of(cell)
+            if kind is Kind.TEXT and kind_of(reading) is Kind.NUMBER:
+                return not any(map(str.isdigit, cell))
             return kind is Kind.TEXT or (kind is Kind.EMPTY and kind_of(reading) in (Kind.TEXT, Kind.EMPTY))
-        leading = next(column for column in self._layout.columns if column.kind in (Kind.NUMBER, Kind.STAMP))
+        leading = next(column for column in self._layout.columns if column.kind in DATA_KINDS)
         return kind_of(cells[leading.index]) is Kind.TEXT and not cells[leading.index][:1].isdigit()
 
     def _is_sound(self, reading: str, width: int) -> bool:
@@ -208,10 +237,9 @@ class Scanner:
             column = field.column
             moved = column.name in cells and column.name not in ("", cells[column.index])
             unit = header_unit(cells[column.index])
-            is_header = all(kind_of(cell) not in (Kind.NUMBER, Kind.STAMP) for cell in cells) and (
-                self._time is None
-                or bool(names.TIME.search(cells[self._time.column.index]))
-                or header_unit(cells[self._time.column.index]) is not None
+            time_name = cells[self._time.column.index] if self._time else "time"
+            is_header = not any(kind_of(cell) in DATA_KINDS for cell in cells) and bool(
+                names.TIME.search(time_name) or header_unit(time_name)
             )
             rescaled = unit is not None and field.unit is not None and unit != field.unit
             if (moved and sum(each.name in cells for each in self._layout.columns if each.name) > 1) or (

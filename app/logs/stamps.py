@@ -106,6 +106,14 @@ class Stamps:
     zone_s: Floats
 
 
+def joined(columns: list[Texts]) -> Texts:
+    """Each row's cells with a space between them: a date, its time and perhaps AM."""
+    cells = columns[0]
+    for column in columns[1:]:
+        cells = np.strings.add(np.strings.add(np.strings.strip(cells), b" "), np.strings.strip(column))
+    return cells
+
+
 def parse_stamps(cells: Texts) -> Stamps:
     count, width = len(cells), cells.itemsize
     stamps = Stamps(*np.full((3, count), np.nan))

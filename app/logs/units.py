@@ -22,9 +22,9 @@ class Unit:
     written: str = field(default="", compare=False)
 
 
-_OHM = r"(?:ohms?|ω|ом|om)(?: ?[24]w)?"
+_OHM = r"(?:ohms?|ω|ом|om)(?: ?\dw)?"
 _VOLT = r"(?:v|volts?|в)(?: ?dc)?"
-_DEGREE = r"(?:° ?|o|deg(?:rees?)?[ ._]*|grad |град\.? ?)"
+_DEGREE = r"(?:° ?|deg(?:rees?)?[ ._]*|grad |град\.? ?)"
 _SPELLINGS = tuple(
     (re.compile(pattern), Unit(*unit))
     for pattern, *unit in (
@@ -36,7 +36,7 @@ _SPELLINGS = tuple(
         (rf"(?:m|м|milli){_VOLT}", "uV", EMF_UV.factors["mV"]),
         (rf"(?:u|μ|мк|micro){_VOLT}", "uV"),
         (rf"(?:n|н|nano){_VOLT}", "uV", 1e-3),
-        (rf"{_DEGREE}?(?:c|с|celsius)(?<!^с)|cel", "degC"),
+        (rf"{_DEGREE}?(?:c|celsius)|{_DEGREE}с|cel", "degC"),
         (rf"{_DEGREE}?(?:f|fahrenheit)", "degC", 5 / 9, -32 * 5 / 9),
         (rf"{_DEGREE}?(?:k|к|kelvins?)", "K"),
         (r"mk|мк", "K", 1e-3),
@@ -61,6 +61,8 @@ def parse_unit(text: str) -> Unit | None:
     if re.fullmatch(f"[mм]{_OHM}", written.lower()) and written[0] in "MМ":
         # In a header of capitals, MOHM may be milli or mega.
         return None if written.isupper() and "Ω" not in written else Unit("ohm", 1e6, 0.0, written)
+    if re.fullmatch("o[CСF]", written):
+        written = "°" + written[1]
     if written == "С":  # the Cyrillic capital is typed for Celsius, the small letter for seconds
         return Unit("degC", written=written)
     for pattern, unit in _SPELLINGS:
@@ -81,9 +83,10 @@ def header_unit(name: str) -> Unit | None:
 
 
 def _unit_in(name: str) -> Unit | None:
-    for bracketed in reversed(re.findall(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]", name)):
-        if unit := parse_unit(bracketed):
-            return unit
+    bracketed = {unit for text in re.findall(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]", name) if (unit := parse_unit(text))}
+    if bracketed:
+        # In `R (ohm) (V)` one of the two is a program's default, but which?
+        return bracketed.pop() if len(bracketed) == 1 else None
     if len(name) > 1 and (unit := parse_unit(name)):
         return unit
     for gap in re.finditer(r" ?[,/] ?| in |[ _]|(?=°)", name):
