@@ -16,7 +16,7 @@ from procedures.scales.numerics import Function, Piecewise, slope
 
 TYPICAL_R_TPW_OHM = 25.5
 
-_STEP_K = 1e-3
+_STEP_K = 0.05  # wide enough that the 5e-9 between ITS-90's two functions does not show in a slope
 _MARGIN_K = 0.5  # keeps differences and conversions inside a reference function's range
 
 # A thermometer that barely passes either scale's purity criterion has a W − 1 that is this much too small.

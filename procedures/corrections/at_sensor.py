@@ -10,6 +10,7 @@ from procedures.corrections.vapour import (
     equilibrium_temperature_k,
     follows_vapour_pressure,
     pressure_range_pa,
+    scale_name,
 )
 from procedures.errors import InputError, require_within
 from procedures.points import FixedPoint, Scale, Transition
@@ -100,6 +101,8 @@ def _helium(
     equivalents_k = {}
     if low_pa <= pressure_pa <= high_pa:
         equivalents_k[scale.other.value] = equilibrium_temperature_k(point, scale.other, pressure_pa)
+    else:
+        findings.append(f"There is no equivalent: this pressure is outside {scale_name(point, scale.other)}.")
     warnings = _warnings([*findings, equation.caution])
     return SensorTemperature(
         point.id, scale, temperature_k, temperature_k, (), warnings, equivalents_k, equation.source
@@ -122,7 +125,7 @@ def _depth(point: FixedPoint, scale: Scale, depth_m: float | None) -> _Findings:
     if row is None and follows_vapour_pressure(point):
         yield "The depth is not applied: this point's temperature follows from its vapour pressure alone."
     elif row is None:
-        yield f"The depth is not applied: neither scale has a depth coefficient for {point.substance}."
+        yield "The depth is not applied: neither scale lists a depth coefficient for this point."
     else:
         yield Correction("hydrostatic head", row.k_per_m * depth_m + 0.0, row.source)  # + 0.0: never −0.0
         yield from _borrowed(point, scale)
@@ -153,7 +156,7 @@ def _gas_pressure(point: FixedPoint, scale: Scale, pressure_pa: float | None) ->
     if point.transition is Transition.TRIPLE:
         yield "The pressure is not applied: a triple point sets its own pressure."
     elif row is None or k_per_pa is None:
-        yield f"The pressure is not applied: neither scale has a pressure coefficient for {point.substance}."
+        yield "The pressure is not applied: neither scale lists a pressure coefficient for this point."
     else:
         yield Correction("gas pressure", k_per_pa * (pressure_pa - STANDARD_PRESSURE_PA) + 0.0, row.source)
         yield row.pressure_caution
@@ -188,12 +191,12 @@ def _isotopes(point: FixedPoint, scale: Scale, deuterium: float | None) -> _Find
 def _assigned_value(point: FixedPoint, scale: Scale) -> _Findings:
     if point.defined_k(scale) is None:
         yield f"{scale.label} assigns no value to this point, so it is converted from {scale.other.label}."
-    elif point.t68_k is not None and point.t90_k is not None:
+    elif scale is Scale.IPTS68 and point.t68_k is not None and point.t90_k is not None:
         gap_k = abs(convert_k(point.t90_k, Scale.ITS90, Scale.IPTS68) - point.t68_k)
         if gap_k > _ASSIGNED_VALUES_AGREE_K:
             yield (
                 f"IPTS-68's secondary value for this point is {gap_k:.2f} K from ITS-90's value converted. "
-                "The equivalent on the other scale rests on the two assigned values."
+                "The equivalent on ITS-90 rests on the two assigned values."
             )
 
 

@@ -25,6 +25,11 @@ def defining_pressure_pa(point: FixedPoint, scale: Scale) -> float:
     return DEFINING_PRESSURES_PA.get((point.id, scale), STANDARD_PRESSURE_PA)
 
 
+def scale_name(point: FixedPoint, scale: Scale) -> str:
+    """IPTS-68 ends at 13.81 K. The helium scales that go with it have names of their own."""
+    return _HELIUM[point.id][scale].name if point.id in _HELIUM and scale == Scale.IPTS68 else scale.label
+
+
 def _on_its90(equation: Equation) -> Equation:
     """IPTS-68's equation is solved on IPTS-68 and its result converted, so no constant crosses over."""
     to_t90 = functools.partial(convert_k, source=Scale.IPTS68, target=Scale.ITS90)
@@ -41,9 +46,7 @@ def _helium_equations(helium: HeliumScale) -> tuple[Equation, ...]:
     whole = Equation(helium.source, helium.temperature_k, helium.pressure_pa, helium.range_k, helium.range_pa)
     if helium.defined_range_k == helium.range_k:
         return (whole,)
-    low_k, high_k = helium.defined_range_k
-    caution = f"This is outside {helium.name} ({low_k:g} K to {high_k:g} K), though inside its table."
-    return whole.narrowed(low_k, high_k), replace(whole, caution=caution)
+    return whole.narrowed(*helium.defined_range_k), replace(whole, caution=helium.caution)
 
 
 @functools.cache
@@ -51,7 +54,7 @@ def equations(point: FixedPoint, scale: Scale) -> tuple[Equation, ...]:
     """The preferred equation, then perhaps a wider one that holds on both sides of it."""
     if not follows_vapour_pressure(point):
         raise InputError(
-            f"{point.name} has no vapour-pressure equation. `triplepoint points` shows the points that have one."
+            f"{point.name} has no vapour-pressure equation. Choose a boiling or sublimation point, or helium."
         )
     if point.id in _HELIUM:
         return _helium_equations(_HELIUM[point.id][scale])

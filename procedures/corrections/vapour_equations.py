@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from procedures.points import POINTS, Scale
@@ -117,7 +117,7 @@ def _normal_hydrogen() -> Equation:
 
 
 # Built on first use. Oxygen's T² term, carbon dioxide and sulphur are corrected (docs/corrections.md).
-_IPTS68 = {
+_IPTS68: dict[str, Callable[[], tuple[Equation, ...]]] = {
     "h2-17k": lambda: (_hydrogen_17k(),),
     "h2-bp": lambda: (_hydrogen(),),
     "ne-bp": _neon,

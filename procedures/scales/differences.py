@@ -11,6 +11,10 @@ from procedures.scales.numerics import Function, Piecewise, Polynomial, Values, 
 
 LABELS = {"ipts48": "IPTS-48", **{scale.value: scale.label for scale in Scale}}
 HIGHEST_T68_K = 6300.0  # GOST 8.157-75, 2.5
+_CAUTIONS = {
+    "ipts48": "GOST 8.157-75, App. 8 gives t68 − t48 only as a guide, to 1 mK at best.",
+    "its90": "T90 − T68 is known to 1 or 2 mK below 630 °C, and less well above.",
+}
 
 # T90 − T68 as a function of T90 (Rusby 1991, revised 1994).
 _GOLD_K = POINTS["au"].t90_k or 0.0
@@ -111,3 +115,8 @@ def convert_k(temperature_k: Values, source: str, target: str) -> Values:
         f"The {LABELS[source]} temperature to convert to {LABELS[target]}", temperature_k, *limits_k, "K"
     )
     return checked_k if source == target else _from_t68(_to_t68(checked_k, source), target)
+
+
+def conversion_cautions(source: str, target: str) -> list[str]:
+    """How far a conversion between these scales can be trusted."""
+    return [caution for scale, caution in _CAUTIONS.items() if (scale == source) != (scale == target)]

@@ -24,6 +24,12 @@ class HeliumScale:
     def range_pa(self) -> tuple[float, float]:
         return self.pressure_pa(self.range_k[0]), self.pressure_pa(self.range_k[1])
 
+    @property
+    def caution(self) -> str:
+        """For a result that is accepted, but is outside `defined_range_k`."""
+        low_k, high_k = self.defined_range_k
+        return f"This is outside {self.name} ({low_k:g} K to {high_k:g} K), though inside its table."
+
     def pressure_pa(self, temperature_k: Values) -> Values:
         checked_k = within(f"The temperature on {self.name}", temperature_k, *self.range_k, "K")
         pressure_pa: Values = exp(self._log_pressure(checked_k))

@@ -13,7 +13,7 @@ STANDARD_ALPHA = 3.9259668e-3
 STANDARD_DELTA = 1.496334
 
 # The function is defined from 13.81 K to 273.15 K. A point is never realized exactly at its value, so there are
-# margins: App. 4 itself starts at 13 K, and 1 K above 0 °C the function is still within 0.01 mK of eq. (11) and (12).
+# margins: App. 4 itself starts at 13 K, and 1 K above 0 °C the function is still within 0.001 mK of eq. (11) and (12).
 REFERENCE_RANGE_K = (13.0, ICE_POINT_K + 1)
 
 _ZINC_DEGC, _ANTIMONY_DEGC = ((POINTS[point].t68_k or 0.0) - ICE_POINT_K for point in ("zn", "sb"))

@@ -105,7 +105,7 @@ class Inverse:
         grid = np.linspace(self._low, self._high, self._CELLS)
         rough = functools.partial(np.interp, xp=self._function(grid), fp=grid)
         first = rough(np.linspace(*self.domain, 3 * self._CELLS + 1))
-        solved = first
+        solved: Floats = np.array(first)
         for _ in range(4):  # each pass gains about three digits
             solved = solved + (first - rough(self._function(solved)))
         start = solved[:-1:3]

@@ -1,0 +1,87 @@
+"""`triplepoint pressure`: a vapour pressure from its temperature, or the pressure of a mercury column."""
+
+from typing import Any
+
+import click
+
+from app.cli.options import LENGTH, POINT, TEMPERATURE, Quantity, json_option, scale_option
+from app.cli.output import print_json, say
+from procedures.points import FixedPoint, Scale
+from procedures.quantities import PA_PER_MMHG, Dimension
+
+_GRAVITY = Quantity("gravity", Dimension("gravity", {"": 1, "m/s2": 1, "m/s^2": 1, "m/s²": 1}, "9.8155m/s2").parse)
+
+
+@click.command("pressure")
+@click.argument("point", type=POINT, required=False)
+@click.option(
+    "--temperature", "temperature_k", type=TEMPERATURE, required=True, help="Of the point, or of the mercury."
+)
+@click.option("--mercury-column", "height_m", type=LENGTH, help="The column's true height, in place of a point.")
+@click.option("--gravity", type=_GRAVITY, help="Local gravity at the column, in m/s².")
+@click.option("--potsdam", is_flag=True, help="The gravity is on the Potsdam system, so is 14e-5 m/s² too large.")
+@scale_option
+@json_option
+def command(
+    point: FixedPoint | None,
+    temperature_k: float,
+    height_m: float | None,
+    gravity: float | None,
+    potsdam: bool,
+    scale: Scale,
+    as_json: bool,
+) -> None:
+    """Give a vapour's or a mercury column's pressure. For a POINT it is the inverse of `temperature`.
+
+    \b
+    Example:
+      triplepoint pressure o2-bp --temperature 90.1K
+      triplepoint pressure --mercury-column 748.2mm --temperature 21.5degC --gravity 9.8155
+    """
+    from procedures.corrections.vapour import scale_name
+
+    if point is not None and height_m is None and gravity is None and not potsdam:
+        title = f"{point.name} at {temperature_k:.10g} K, {scale_name(point, scale)}"
+        result = _vapour(point, scale, temperature_k)
+    elif point is None and height_m is not None and gravity is not None:
+        title = f"Mercury column of {height_m * 1e3:.10g} mm"
+        result = _column(height_m, temperature_k, gravity, potsdam)
+    else:
+        raise click.UsageError("Give either a POINT, or both --mercury-column and --gravity.")
+    if as_json:
+        print_json(result)
+        return
+    say(f"{title} ({result['source']})")
+    say(f"{result['pressure_pa']:.3f} Pa = {result['pressure_pa'] / PA_PER_MMHG:.5f} mmHg")
+    for warning in result["warnings"]:
+        say(f"Warning: {warning}")
+
+
+def _vapour(point: FixedPoint, scale: Scale, temperature_k: float) -> dict[str, Any]:
+    from procedures.corrections import equilibrium_pressure_pa
+    from procedures.corrections.vapour import equation_at
+
+    pressure_pa = equilibrium_pressure_pa(point, scale, temperature_k)
+    equation = equation_at(point, scale, pressure_pa)
+    return {
+        "point": point.id,
+        "scale": scale.value,
+        "temperature_k": temperature_k,
+        "pressure_pa": pressure_pa,
+        "source": equation.source,
+        "warnings": [equation.caution] if equation.caution else [],
+    }
+
+
+def _column(height_m: float, temperature_k: float, gravity_m_per_s2: float, potsdam: bool) -> dict[str, Any]:
+    from procedures.corrections.manometer import SOURCE, mercury_column_pressure_pa
+
+    return {
+        "height_m": height_m,
+        "temperature_k": temperature_k,
+        "gravity_m_per_s2": gravity_m_per_s2,
+        "potsdam": potsdam,
+        "pressure_pa": mercury_column_pressure_pa(height_m, temperature_k, gravity_m_per_s2, potsdam),
+        "source": SOURCE,
+        "warnings": [],
+    }

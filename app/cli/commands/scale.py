@@ -1,0 +1,241 @@
+"""`triplepoint scale`: the scales below and above the platinum thermometer and the thermocouple."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from app.cli.options import LENGTH, NUMBER, PRESSURE, RESISTANCE, TEMPERATURE, json_option, scale_option
+from app.cli.output import print_json, say
+from procedures.points import Scale
+
+_TABLE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_temperature_option = click.option("--temperature", "temperature_k", type=TEMPERATURE, help="For the other direction.")
+_ratio_option = click.option("--ratio", type=NUMBER, help="Spectral radiance over that of the gold point.")
+_encoding_option = click.option("--encoding", help="The table's encoding, where it is guessed wrongly.")
+_decimal_option = click.option("--decimal", type=click.Choice([".", ","]), help="The table's decimal mark.")
+_sheet_option = click.option("--sheet", help="The table's sheet in a workbook.")
+
+
+@click.group("scale")
+def command() -> None:
+    """Use the cryogenic and radiation scales. Each works in both directions, inside its range.
+
+    \b
+    Example:
+      triplepoint scale helium4 --pressure 500mmHg
+    """
+
+
+def _require_one(name: str, value: object, other_name: str, other: object) -> None:
+    if (value is None) == (other is None):
+        raise click.UsageError(f"Give either {name} or {other_name}, and not both.")
+
+
+def _report(as_json: bool, result: dict[str, Any], lines: Sequence[str]) -> None:
+    """`result` has at least `source` and `range_k`."""
+    if as_json:
+        print_json({"warnings": [], **result})
+        return
+    low_k, high_k = result["range_k"]
+    for line in (f"{result['source']}: {low_k:g} K to {high_k:g} K", *lines):
+        say(line)
+    for warning in result.get("warnings", ()):
+        say(f"Warning: {warning}")
+
+
+def _helium_command(isotope: int, ranges: str, example: str) -> click.Command:
+    usage = f"\b\nExample:\n  triplepoint scale helium{isotope} {example}"
+
+    @click.command(f"helium{isotope}", help=f"Helium-{isotope} vapour pressure. {ranges}\n\n{usage}")
+    @click.option("--pressure", "pressure_pa", type=PRESSURE, help="The saturated vapour pressure.")
+    @_temperature_option
+    @scale_option
+    @json_option
+    def helium(pressure_pa: float | None, temperature_k: float | None, scale: Scale, as_json: bool) -> None:
+        from procedures.scales.helium import HELIUM3, HELIUM4
+
+        _require_one("--pressure", pressure_pa, "--temperature", temperature_k)
+        chosen = (HELIUM3 if isotope == 3 else HELIUM4)[scale]
+        if temperature_k is None:
+            temperature_k = chosen.temperature_k(pressure_pa or 0.0)
+        else:
+            pressure_pa = chosen.pressure_pa(temperature_k)
+        low_k, high_k = chosen.defined_range_k
+        result = {
+            "scale": scale.value,
+            "source": chosen.source,
+            "range_k": chosen.defined_range_k,
+            "temperature_k": temperature_k,
+            "pressure_pa": pressure_pa,
+            "warnings": [] if low_k <= round(temperature_k, 9) <= high_k else [chosen.caution],
+        }
+        _report(as_json, result, [f"{temperature_k:.5f} K at {pressure_pa:.3f} Pa, on {chosen.name}"])
+
+    return helium
+
+
+command.add_command(_helium_command(3, "From 0.8 K to 1.5 K, or on ITS-90 0.65 K to 3.2 K.", "--pressure 2kPa"))
+command.add_command(_helium_command(4, "From 1.5 K to 4.2 K, or on ITS-90 1.25 K to 5 K.", "--temperature 4K"))
+
+
+@command.command()
+@_ratio_option
+@_temperature_option
+@click.option("--wavelength", "wavelength_m", type=LENGTH, required=True, help="In vacuum, like 650nm.")
+@scale_option
+@json_option
+def planck(ratio: float | None, temperature_k: float | None, wavelength_m: float, scale: Scale, as_json: bool) -> None:
+    """Planck's law from the gold point. Up to 6300 K.
+
+    \b
+    Example:
+      triplepoint scale planck --ratio 250 --wavelength 650nm
+    """
+    from procedures.scales import radiation
+
+    _require_one("--ratio", ratio, "--temperature", temperature_k)
+    if temperature_k is None:
+        temperature_k = radiation.planck_temperature_k(ratio or 0.0, wavelength_m, scale)
+    else:
+        ratio = radiation.planck_ratio(temperature_k, wavelength_m, scale)
+    result = {
+        "scale": scale.value,
+        "source": radiation.PLANCK_SOURCES[scale],
+        "range_k": radiation.planck_range_k(scale),
+        "temperature_k": temperature_k,
+        "ratio": ratio,
+        "wavelength_m": wavelength_m,
+    }
+    line = f"{temperature_k:.3f} K on {scale.label} at a radiance ratio of {ratio:.9g} ({wavelength_m * 1e9:g} nm)"
+    _report(as_json, result, [line])
+
+
+@command.command()
+@_ratio_option
+@_temperature_option
+@json_option
+def microwave(ratio: float | None, temperature_k: float | None, as_json: bool) -> None:
+    """Microwave radiance, 6300 K to 100 000 K. For wavelengths above 1 mm.
+
+    \b
+    Example:
+      triplepoint scale microwave --ratio 10
+    """
+    from procedures.scales import radiation
+
+    _require_one("--ratio", ratio, "--temperature", temperature_k)
+    if temperature_k is None:
+        temperature_k = radiation.microwave_temperature_k(ratio or 0.0)
+    else:
+        ratio = radiation.microwave_ratio(temperature_k)
+    about = {"source": radiation.MICROWAVE_SOURCE, "range_k": radiation.MICROWAVE_RANGE_K}
+    line = f"{temperature_k:.1f} K at a radiance ratio of {ratio:.9g}"
+    _report(as_json, {**about, "temperature_k": temperature_k, "ratio": ratio}, [line])
+
+
+def _columns(path: Path, reading: str, form: dict[str, Any]) -> tuple[list[float], list[float]]:
+    """The table's `temperature_k` and `reading` columns, found by their headings."""
+    from app.logs import read_table
+    from procedures.errors import InputError
+    from procedures.quantities import NUMBER as PLAIN_NUMBER
+
+    wanted = ("temperature_k", reading)
+    rows = [[cell.strip() for cell in row] for row in read_table(path, **form)]
+    headings = [[cell.lower() for cell in row] for row in rows]
+    top = next((number for number, row in enumerate(headings) if all(row.count(name) == 1 for name in wanted)), None)
+    if top is None:
+        raise InputError(f"{path} needs one column headed {wanted[0]} and one headed {wanted[1]}. Add that header.")
+    columns: tuple[list[float], list[float]] = ([], [])
+    for number, row in enumerate((row for row in rows[top + 1 :] if any(row)), 1):
+        for name, column in zip(wanted, columns, strict=True):
+            cell = dict(zip(headings[top], row, strict=False)).get(name, "")
+            try:
+                column.append(PLAIN_NUMBER.parse(cell))
+            except InputError:
+                raise InputError(f"{path}, data row {number}: {name} is '{cell}'. Write a plain number.") from None
+    return columns
+
+
+def _residual_lines(residuals_k: Sequence[float], constants: int) -> list[str]:
+    if len(residuals_k) <= constants:
+        return ["There are no more points than constants, so nothing checks the fit."] if residuals_k else []
+    return [f"Largest residual of {len(residuals_k)} points: {max(residuals_k, key=abs) * 1e3:+z.3f} mK"]
+
+
+@command.command()
+@click.argument("table", type=_TABLE, required=False)
+@click.option("--constant", type=NUMBER, help="A known Curie constant, in place of TABLE.")
+@click.option("--at", "readings", type=NUMBER, multiple=True, help="A susceptibility to convert. May be repeated.")
+@click.option("--temperature", "temperatures_k", type=TEMPERATURE, multiple=True, help="For the other direction.")
+@_encoding_option
+@_decimal_option
+@_sheet_option
+@json_option
+def magnetic(
+    table: Path | None,
+    constant: float | None,
+    readings: tuple[float, ...],
+    temperatures_k: tuple[float, ...],
+    as_json: bool,
+    **form: Any,
+) -> None:
+    """Curie's law, 0.01 K to 0.8 K. TABLE has the columns temperature_k and susceptibility.
+
+    \b
+    Example:
+      triplepoint scale magnetic cmn.csv --at 2.5
+      triplepoint scale magnetic --constant 0.2 --at 2.5
+    """
+    from procedures.scales.magnetic import RANGE_K, SOURCE, MagneticThermometer, fit_magnetic
+
+    _require_one("TABLE", table, "--constant", constant)
+    fit = fit_magnetic(*_columns(table, "susceptibility", form)) if table else MagneticThermometer(constant or 0.0)
+    pairs = [(fit.temperature_k(each), each) for each in readings]
+    pairs += [(each_k, fit.susceptibility(each_k)) for each_k in temperatures_k]
+    result = {
+        "source": SOURCE,
+        "range_k": RANGE_K,
+        "curie_constant_k": fit.curie_constant,
+        "residuals_k": fit.residuals_k,
+        "temperatures_k": [each_k for each_k, _ in pairs],
+        "susceptibilities": [each for _, each in pairs],
+    }
+    lines = [f"C = {fit.curie_constant:.9g} K", *_residual_lines(fit.residuals_k, 1)]
+    _report(as_json, result, lines + [f"{each_k:.6f} K at χ = {each:.9g}" for each_k, each in pairs])
+
+
+@command.command()
+@click.argument("table", type=_TABLE)
+@click.option("--at", "readings", type=RESISTANCE, multiple=True, help="A resistance to convert. May be repeated.")
+@click.option("--temperature", "temperatures_k", type=TEMPERATURE, multiple=True, help="For the other direction.")
+@_encoding_option
+@_decimal_option
+@_sheet_option
+@json_option
+def germanium(
+    table: Path, readings: tuple[float, ...], temperatures_k: tuple[float, ...], as_json: bool, **form: Any
+) -> None:
+    """Germanium resistance, 4.2 K to 13.81 K. TABLE has the columns temperature_k and resistance_ohm.
+
+    \b
+    Example:
+      triplepoint scale germanium ge.csv --at 800ohm
+    """
+    from procedures.scales.germanium import SOURCE, fit_germanium
+
+    fit = fit_germanium(*_columns(table, "resistance_ohm", form))
+    pairs = [(fit.temperature_k(each), each) for each in readings]
+    pairs += [(each_k, fit.resistance_ohm(each_k)) for each_k in temperatures_k]
+    result = {
+        "source": SOURCE,
+        "range_k": fit.range_k,
+        "coefficients": fit.coefficients,
+        "residuals_k": fit.residuals_k,
+        "temperatures_k": [each_k for each_k, _ in pairs],
+        "resistances_ohm": [each for _, each in pairs],
+    }
+    lines = [f"A{power} = {value: .12e}" for power, value in enumerate(fit.coefficients)]
+    lines += _residual_lines(fit.residuals_k, len(fit.coefficients))
+    _report(as_json, result, lines + [f"{each_k:.5f} K at {each:.9g} Ω" for each_k, each in pairs])

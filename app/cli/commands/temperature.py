@@ -1,0 +1,51 @@
+"""`triplepoint temperature`: the temperature at the sensor."""
+
+import click
+
+from app.cli.options import LENGTH, NUMBER, POINT, PRESSURE, json_option, scale_option
+from app.cli.output import print_json, print_table, say
+from procedures.points import FixedPoint, Scale
+from procedures.quantities import ICE_POINT_K
+from procedures.serial import to_json
+
+
+@click.command("temperature")
+@click.argument("point", type=POINT)
+@click.option("--depth", "depth_m", type=LENGTH, help="From the liquid's surface to the middle of the sensing element.")
+@click.option("--pressure", "pressure_pa", type=PRESSURE, help="Of the gas over the melt, or of the vapour; absolute.")
+@click.option("--deuterium", type=NUMBER, help="For water: mol of ²H per 100 mol of ¹H. Ocean water has 0.016.")
+@scale_option
+@json_option
+def command(
+    point: FixedPoint,
+    depth_m: float | None,
+    pressure_pa: float | None,
+    deuterium: float | None,
+    scale: Scale,
+    as_json: bool,
+) -> None:
+    """Give the temperature at the sensor in a fixed point. Lists each correction with its source.
+
+    \b
+    Example:
+      triplepoint temperature zn --depth 17cm --pressure 98.6kPa
+      triplepoint temperature he3-vp --pressure 2kPa
+    """
+    from procedures.corrections import temperature_at_sensor
+    from procedures.corrections.vapour import scale_name
+
+    result = temperature_at_sensor(point, scale, depth_m, pressure_pa, deuterium)
+    if as_json:
+        print_json(to_json(result))
+        return
+    rows = [("Assigned value", f"{result.assigned_k:11.6f} K", result.source)]
+    rows += [(f"  {each.name}", f"{each.delta_k:+11.6f} K", each.source) for each in result.corrections]
+    for label, value_k in (
+        ("At the sensor", result.temperature_k),
+        *((f"On {scale_name(point, Scale(other))}", value_k) for other, value_k in result.equivalents_k.items()),
+    ):
+        rows.append((label, f"{value_k:11.6f} K", f"{value_k - ICE_POINT_K:z.6f} °C"))
+    say(f"{point.name}, {scale_name(point, scale)}")
+    print_table(("Term", "Value".rjust(11), ""), rows)
+    for warning in result.warnings:
+        say(f"Warning: {warning}")
