@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from app.calibrations.budgets import with_later_entries
 from db.record import Record
 from db.sessions import SessionFilter, SessionSummary
 from procedures.calibration import Calibration, CalibrationRange, Converter, find_range, ranges_for
@@ -51,10 +52,18 @@ def build_calibration(
         wanted = find_range(scale, range, progress[0].range.sensor)
         selection = next(each for each in progress if each.range == wanted)
 
-    def with_checks(realization: Realization) -> Realization:
-        return replace(realization, checks=tuple(checks_of(record.sessions.events(realization.id))))
+    late: list[str] = []
 
-    return calibrate(selection.map(with_checks), table_k)
+    def in_full(realization: Realization) -> Realization:
+        setup, entries = with_later_entries(record, realization.setup)
+        late.extend(entries)
+        return replace(realization, setup=setup, checks=tuple(checks_of(record.sessions.events(realization.id))))
+
+    calibration = calibrate(selection.map(in_full), table_k)
+    notes = (
+        [f"These uncertainties were entered after their sessions: {', '.join(dict.fromkeys(late))}."] if late else []
+    )
+    return replace(calibration, warnings=(*calibration.warnings, *notes))
 
 
 @dataclass(frozen=True)

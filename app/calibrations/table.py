@@ -47,6 +47,8 @@ def _column_name(cell: str) -> str:
 
 
 def _parse(rows: list[list[str]]) -> PointTable:
+    if len(rows) < 2:
+        raise InputError(f"the table has no points. It needs the header {_HEADER}, then a row for each point.")
     start = next((number for number, row in enumerate(rows) if "point" in map(_column_name, row)), None)
     if start is None:
         raise InputError(f"no row names the column 'point'. Begin the table with {_HEADER}.")
@@ -61,8 +63,6 @@ def _parse(rows: list[list[str]]) -> PointTable:
         if _LOOKS_LIKE_TEMPERATURE.match(name) and not temperatures:
             raise InputError(f"the column '{name}' has no clear unit. Name it {' or '.join(_TEMPERATURES)}.")
     body = [row for row in rows[start + 1 :] if row != rows[start]]
-    if not body:
-        raise InputError("the table has a header and no points. Add a row for each fixed point.")
     observations = tuple(_observation(row, names, readings[0], next(iter(temperatures), None)) for row in body)
     warnings = tuple(f"The column '{name}' is not used." for name in others)
     return PointTable(_READINGS[readings[0]][0], observations, warnings)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from procedures.calibration.converter import Converter, Measured
 from procedures.checks import Check, within
+from procedures.guided_checks import PLATINUM_LEG_W100
 from procedures.points import POINTS, Scale, Sensor
 from procedures.scales.assigned import assigned_k
 
 _LEAST_W100 = 1.39250  # GOST 8.157-75, 2.5.1
 _LEAST_W_GALLIUM, _MOST_W_MERCURY, _LEAST_W_SILVER = 1.11807, 0.844235, 4.2844  # ITS-90, eq. 8a to 8c
-_LEAST_LEG_W100 = 1.3920  # GOST 8.157-75, 2.5.4, as are the next three
-_GOLD_UV, _GOLD_WITHIN_UV = 10300.0, 50.0
+_GOLD_UV, _GOLD_WITHIN_UV = 10300.0, 50.0  # GOST 8.157-75, 2.5.4, as are the next two
 _FROM_GOLD = (("15", "ag", "Ag", 1183.0, 0.158, 4.0), ("16", "sb", "630.74 °C", 4766.0, 0.631, 8.0))
 _ANTIMONY_WITHIN_K = 0.2
 _REJECTED = "It cannot serve as a standard thermometer of the scale."
@@ -74,4 +74,4 @@ def _thermocouple(converter: Converter, measured: Measured, platinum_leg_w100: f
         passed = within(round(off_k, 9), _ANTIMONY_WITHIN_K)
         yield Check("lowest-point", "Lowest point", passed, off_k, _ANTIMONY_WITHIN_K, "K", clause, detail)
     if platinum_leg_w100 is not None:
-        yield _ratio("platinum-leg", "W(100 °C) of the platinum leg", platinum_leg_w100, _LEAST_LEG_W100, clause)
+        yield _ratio("platinum-leg", "W(100 °C) of the platinum leg", platinum_leg_w100, PLATINUM_LEG_W100, clause)

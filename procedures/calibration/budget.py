@@ -15,6 +15,7 @@ from procedures.results import Result
 from procedures.scales.assigned import assigned_k
 
 COVERAGE_PERCENT = 95.45  # k = 2 for a normal distribution (GUM, Table G.1)
+_ROOT_3 = math.sqrt(3)  # from the half-width of a rectangular distribution to its standard deviation
 _ISOTOPE_SENSITIVE = ("water", "ice", "hydrogen", "neon")  # GOST 8.157-75, App. 7 §4 to §8
 
 
@@ -99,10 +100,11 @@ def _entered(
 ) -> Component:
     """A register entry times its sensitivity. Every session that used the item shares its error."""
     if item is None:
-        return Component(id, name, None, remedy=f"Register the {role} with its {key}, and choose it for the session.")
+        return Component(
+            id, name, None, remedy=f"The session names no {role}. Register one with its {key}, and choose it next time."
+        )
     if key not in item.uncertainties:
-        remedy = f"Enter {key} for {role} {item.serial} in the register; it holds for sessions started after that."
-        return Component(id, name, None, remedy=remedy)
+        return Component(id, name, None, remedy=f"Enter {key} for {role} {item.serial} in the register.")
     entry = item.uncertainties[key]
     how = f"{role} {item.serial}: {key} = {entry:.3g}"
     return Component(id, name, abs(entry * to_k), None, how, "", f"{role}/{key}/{item.serial}", -1 if to_k < 0 else 1)
@@ -113,7 +115,7 @@ def _plateau(result: Result) -> Iterator[Component]:
     dof = plateau.dof if math.isfinite(plateau.dof) else None
     yield Component("noise", "Noise", plateau.u_value / per_kelvin, dof, f"{plateau.readings} readings in the window")
     how = "range of the level in the window, rectangular"
-    yield Component("plateau", "Choice of the plateau value", plateau.spread / per_kelvin / math.sqrt(12), None, how)
+    yield Component("plateau", "Choice of the plateau value", plateau.spread / per_kelvin / 2 / _ROOT_3, None, how)
 
 
 def _cell(point: FixedPoint, setup: Setup, result: Result, checks: Sequence[Check]) -> Iterator[Component]:
@@ -132,7 +134,18 @@ def _cell(point: FixedPoint, setup: Setup, result: Result, checks: Sequence[Chec
         head = _entered("head", "Hydrostatic head", cell, "cell", "depth_m", k_per_m)
         uncorrected = Component(head.id, head.name, None, remedy="Enter the cell's depth before the next session.")
         yield uncorrected if result.depth_m is None else head
-    yield _entered("heat-flux", "Immersion and heat flux", cell, "cell", "heat_flux_k")
+    heat_flux = _entered("heat-flux", "Immersion and heat flux", cell, "cell", "heat_flux_k")
+    for check in checks:
+        if check.id == "immersion" and check.series and check.value is not None and check.limit is not None:
+            # The slope's departure from the hydrostatic one, and the least that the profile could have shown, in mK/m.
+            u_k = math.hypot(check.value, check.limit) * 1e-3 * max(raised_m for raised_m, _ in check.series) / _ROOT_3
+            heat_flux = _at_least(heat_flux, u_k, "departure of the immersion profile, rectangular")
+    yield heat_flux
+
+
+def _at_least(entered: Component, observed_k: float, how: str) -> Component:
+    """What the session itself shows holds where it is more than the register says."""
+    return Component(entered.id, entered.name, observed_k, None, how) if observed_k > (entered.u_k or 0.0) else entered
 
 
 def _platinum(point: FixedPoint, setup: Setup, result: Result) -> Iterator[Component]:
@@ -152,6 +165,9 @@ def _platinum(point: FixedPoint, setup: Setup, result: Result) -> Iterator[Compo
     drift = _entered(
         "drift", "Drift at the water triple point", setup.thermometer, "thermometer", "drift_k", from_water
     )
+    if point is WATER_TRIPLE_POINT and in_ohms and setup.previous_r_tpw_ohm is not None:
+        change_k = abs(result.reading_at_assigned - setup.previous_r_tpw_ohm) / result.per_kelvin
+        drift = _at_least(drift, change_k / _ROOT_3, "change since the last water point, rectangular")
     yield replace(drift, shared=None)
 
 

@@ -95,7 +95,8 @@ class Converter(ABC):
     def _slope(self, temperature_k: Floats) -> Floats:
         below = np.maximum(temperature_k - _SLOPE_STEP_K, self._limits_k[0])
         above = np.minimum(temperature_k + _SLOPE_STEP_K, self._limits_k[1])
-        return (self._reading(above) - self._reading(below)) / (above - below)
+        slope: Floats = (self._reading(above) - self._reading(below)) / (above - below)
+        return slope
 
     def _apply(self, work: Callable[[Floats], Floats], given: ArrayLike, limits: Floats, unit: str) -> float | Floats:
         values = np.asarray(given, dtype=np.float64)

@@ -43,6 +43,8 @@ def fit(
     """Without `subrange`, takes the one range that the points imply."""
     scale, sensor = Scale(scale), Sensor(sensor)
     given = screening.measured_points(observations, scale, sensor)
+    if not given:
+        raise InputError("There are no points to fit. Give a reading for each fixed point.")
     chosen_range = implied_range(scale, sensor, given) if subrange is None else find_range(scale, subrange, sensor)
     used = {point: given[point] for point in chosen_range.chosen(given)}
     screening.refuse_nonsense(given, scale, sensor)

@@ -19,11 +19,11 @@ from procedures.calibration.ranges import WATER
 from procedures.calibration.records import Calibration, CalibrationPoint, Realization, TableRow
 from procedures.checks import Check, within
 from procedures.errors import InputError
+from procedures.guided_checks import WATER_POINT_CHANGE, WATER_POINT_CHANGE_BEST
 from procedures.points import POINTS, Scale
 from procedures.quantities import ICE_POINT_K
 from procedures.traces import Floats
 
-_STABILITY, _BEST_STABILITY = 4e-6, 5e-7  # GOST 8.157-75, App. 7 §1
 _NUDGE_K = 1e-3  # for sensitivity coefficients
 _COLD_ROWS_K = (14, 16, 18, 20, 25, 30, 35, 40, 50, 60, 70, 80, 90)
 _MOST_WARM_ROWS = 50
@@ -67,7 +67,8 @@ def fit_selection(selection: Selection, water: Realization | None = None) -> Fit
         reading = result.reading * r_tpw_ohm(water) / r_tpw_ohm(pair.water)
         observations.append(Observation(point, reading, result.temperature_k))
     thermometer = selection.sessions[-1].setup.thermometer
-    return fit(observations, chosen.scale, chosen, chosen.sensor, thermometer and thermometer.platinum_leg_w100)
+    leg_w100 = thermometer.platinum_leg_w100 if thermometer else None
+    return fit(observations, chosen.scale, chosen, chosen.sensor, leg_w100)
 
 
 def calibrate(selection: Selection, table_k: Sequence[float] | None = None) -> Calibration:
@@ -190,12 +191,12 @@ def _stability(r_tpw_ohm: list[float], best_grade: bool) -> Iterator[Check]:
     if len(r_tpw_ohm) < 2:
         return
     change = max((after / before - 1 for before, after in itertools.pairwise(r_tpw_ohm)), key=abs)
-    limit = _BEST_STABILITY if best_grade else _STABILITY
+    limit = WATER_POINT_CHANGE_BEST if best_grade else WATER_POINT_CHANGE
     passed = within(change, limit)
-    detail = f"R changed by up to {change:+.2g} of itself from one water point to the next; {limit:g} is allowed."
+    detail = f"R changed by up to {change * 1e6:+.2f} ppm between water points; the limit is {limit * 1e6:g} ppm."
     detail += "" if passed else " Anneal the thermometer and calibrate it again."
     name, source = "Stability at the water point", "GOST 8.157-75, App. 7 §1"
-    yield Check("water-stability", name, passed, change, limit, "", source, detail)
+    yield Check("water-stability", name, passed, change * 1e6, limit * 1e6, "ppm", source, detail)
 
 
 def _unevaluated(budgets: Mapping[int, Budget], between: Component) -> Iterator[str]:
@@ -214,7 +215,7 @@ def _shortfalls(selection: Selection) -> Iterator[str]:
     scale = selection.range.scale
     for each in selection.sessions:
         if each.setup.scale is not scale:
-            yield f"Session {each.id} is stored on {scale.other.label}; its temperature is computed anew on {scale.label}."
+            yield f"Session {each.id} is stored on {scale.other.label}; it is corrected anew on {scale.label}."
         failed = [check.name for check in each.checks if not check.passed]
         if failed or not each.result.plateau.meets_limits:
             yield f"Session {each.id} ({each.setup.point}) failed: {', '.join(failed) or 'the limits of flatness'}."

@@ -6,13 +6,13 @@ On IPTS-68, E = a + bt + ct² (GOST 8.157-75, eq. 13). On ITS-90 the polynomial 
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from procedures.calibration.converter import Converter, Measured, rising_inverse
 from procedures.calibration.ranges import CalibrationRange
 from procedures.points import Scale
 from procedures.quantities import ICE_POINT_K
 from procedures.scales import type_s
+from procedures.scales.numerics import Polynomial
 from procedures.traces import Floats
 
 
@@ -36,12 +36,13 @@ class Thermocouple(Converter):
         self, calibration_range: CalibrationRange, coefficients: Mapping[str, float], span_k: tuple[float, float]
     ) -> None:
         super().__init__(calibration_range, coefficients, span_k)
-        self._constants = [coefficients[name] for name in coefficient_names(calibration_range)]
+        self._polynomial = Polynomial(
+            [coefficients[name] for name in coefficient_names(calibration_range)], ICE_POINT_K
+        )
         self._inverse = rising_inverse(self._reading, self._limits_k[0], self._limits_k[1], calibration_range)
 
     def _reading(self, temperature_k: Floats) -> Floats:
-        rest_uv: Floats = polynomial.polyval(temperature_k - ICE_POINT_K, self._constants)
-        return _reference_uv(self.range.scale, temperature_k) + rest_uv
+        return _reference_uv(self.range.scale, temperature_k) + self._polynomial(temperature_k)
 
     def _temperature_k(self, reading: Floats) -> Floats:
         return self._inverse(reading)

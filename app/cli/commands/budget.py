@@ -4,7 +4,6 @@ import click
 
 from app.cli.options import db_option, json_option
 from app.cli.output import print_json, print_table, say
-from procedures.errors import InputError
 from procedures.serial import to_json
 
 
@@ -16,28 +15,22 @@ def command(session_id: int, db: str | None, as_json: bool) -> None:
     """Show the uncertainty budget of a session's result.
 
     It draws on the session's own readings, and on the equipment register as it stood when the session began.
+    An entry that was lacking then is taken from the register as it stands now.
 
     \b
     Example:
       triplepoint budget 1
     """
-    from app.calibrations import wording
+    from app.calibrations import session_budget, wording
     from app.settings import database_location
     from db.record import open_record
-    from procedures.calibration import plateau_budget
     from procedures.evaluation import point_of
     from procedures.events import Source
-    from procedures.timeline import checks_of
 
     with open_record(database_location(db), create=False) as record:
         session = record.sessions.get(session_id)
-        checks = checks_of(record.sessions.events(session_id))
+        budget = session_budget(record, session_id)
     setup, point = session.setup, point_of(session.setup)
-    if session.result is None:
-        raise InputError(
-            f"Session {session_id} has no result, so it has no budget. See `triplepoint show {session_id}`."
-        )
-    budget = plateau_budget(setup, session.result, checks)
     if as_json:
         print_json(
             {"id": session_id, "point": point.id, "scale": setup.scale, "source": setup.source} | to_json(budget)

@@ -92,9 +92,8 @@ def _show_needs(progress: "list[Selection]", as_json: bool) -> None:
 def _show(calibration: "Calibration") -> None:
     from app.calibrations import wording
 
-    say(
-        f"Thermometer {calibration.thermometer.serial} · {calibration.range.name}{' · SIMULATED' * calibration.simulated}"
-    )
+    mark = " · SIMULATED" * calibration.simulated
+    say(f"Thermometer {calibration.thermometer.serial} · {calibration.range.name}{mark}")
     for when, r_tpw_ohm in (("before", calibration.r_tpw_before_ohm), ("after", calibration.r_tpw_after_ohm)):
         if r_tpw_ohm is not None:
             say(f"R at the water point {when}: {format_reading(r_tpw_ohm, calibration.unit)}")

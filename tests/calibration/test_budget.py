@@ -1,0 +1,89 @@
+import json
+import math
+from dataclasses import replace
+
+import pytest
+
+from procedures.calibration import Budget, plateau_budget
+from procedures.checks import Check
+from procedures.points import Scale
+from procedures.serial import from_json, to_json
+from tests.calibration.realizations import TYPE_S, cell_for, realization
+
+ALWAYS = {"noise", "plateau", "impurities", "heat-flux"}
+PLATINUM = ALWAYS | {"bridge", "resistor", "self-heating", "drift"}
+
+
+def components_mk(session, checks=()):
+    components = plateau_budget(session.setup, session.result, checks).components
+    return {each.id: None if each.u_k is None else each.u_k * 1e3 for each in components}
+
+
+def test_a_tin_budget_against_a_computation_by_hand():
+    session = realization(1, "sn", Scale.ITS90)
+    k_per_relative = 1.89280 / 3.7127e-3  # W and dW/dT at the tin point; dW/dT is 3.9885e-3 at the water point
+    expected_mk = {
+        "noise": 0.02,
+        "plateau": 0.04 / math.sqrt(12),
+        "impurities": 0.15,
+        "pressure": 500 * 3.3e-5,
+        "head": 0.01 * 2.2,
+        "heat-flux": 0.04,
+        "bridge": 5e-5 * k_per_relative,
+        "resistor": 1e-3 * k_per_relative,
+        "self-heating": 0.02,
+        "drift": 0.03 * 3.9885e-3 * k_per_relative,
+    }
+    assert components_mk(session) == pytest.approx(expected_mk, rel=1e-3)
+    budget = plateau_budget(session.setup, session.result)
+    assert budget.combined_k * 1e3 == pytest.approx(math.hypot(*expected_mk.values()), rel=1e-3)
+    assert (budget.coverage_factor, budget.unevaluated) == (pytest.approx(2, abs=1e-3), ())
+
+
+def test_few_degrees_of_freedom_widen_the_coverage_factor():
+    session = realization(1, "sn", noise_k=1.0, dof=4)
+    budget = plateau_budget(session.setup, replace(session.result, plateau=replace(session.result.plateau, spread=0)))
+    assert budget.dof == pytest.approx(8, rel=1e-3)  # two equal terms of four each
+    assert budget.coverage_factor == pytest.approx(2.37, abs=0.005)  # GUM, Table G.2
+    assert budget.expanded_k == pytest.approx(2.37 * math.sqrt(2), rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("session", "expected"),
+    [
+        (realization(1, "water-tp"), PLATINUM | {"isotopes", "head"}),
+        (realization(1, "o2-bp", pressure_pa=101000), PLATINUM | {"pressure"}),
+        (realization(1, "ne-bp", pressure_pa=101000), PLATINUM | {"isotopes", "pressure"}),
+        (realization(1, "au", thermometer=TYPE_S), ALWAYS | {"pressure", "head", "voltmeter", "inhomogeneity"}),
+    ],
+    ids=lambda each: getattr(getattr(each, "setup", None), "point", ""),
+)
+def test_only_components_that_apply_are_listed(session, expected):
+    assert set(components_mk(session)) == expected
+
+
+def test_a_barometer_brings_its_own_uncertainty():
+    assert components_mk(realization(1, "water-bp", pressure_pa=101325))["pressure"] == pytest.approx(
+        5 * 28.0216 / 101.325, rel=1e-4
+    )
+
+
+def test_what_nobody_entered_is_not_evaluated_and_has_a_remedy():
+    session = realization(1, "sn", cell=replace(cell_for("sn"), uncertainties={"depth_m": 0.01}), readout=None)
+    budget = plateau_budget(session.setup, replace(session.result, self_heating=None, depth_m=None))
+    lacking = {each.id: each.remedy for each in budget.components if each.u_k is None}
+    assert set(lacking) == {"impurities", "pressure", "head", "heat-flux", "bridge", "resistor", "self-heating"}
+    assert all(lacking.values()) and "impurities_k for cell sn-1" in lacking["impurities"]
+    assert len(budget.unevaluated) == 7
+    assert from_json(Budget, json.loads(json.dumps(to_json(budget), allow_nan=False))) == budget
+
+
+def test_the_sessions_own_data_outweigh_a_smaller_entry():
+    def profile(slope_mk_per_m):
+        return [Check("immersion", "", True, slope_mk_per_m, 0.3, "mK/m", "", "", ((0, 0), (0.06, 0), (0, 0)))]
+
+    water = realization(1, "water-tp")
+    assert components_mk(water, profile(0.4))["heat-flux"] == pytest.approx(0.04)
+    assert components_mk(water, profile(-4))["heat-flux"] == pytest.approx(4 * 0.06 / math.sqrt(3), rel=0.01)
+    moved = realization(1, "water-tp", previous_r_tpw_ohm=water.result.reading_at_assigned * (1 - 2e-6))
+    assert components_mk(moved)["drift"] == pytest.approx(2e-3 / 3.984e-3 / math.sqrt(3), rel=2e-3)
