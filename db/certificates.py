@@ -110,7 +110,7 @@ class Certificates:
         """The numbers of the certificates that rest on the session and have not been amended."""
         with self._database.reading() as connection:
             rows = connection.execute(
-                select(_TABLE.c["number", "amends", "session_digests"]).order_by(_TABLE.c.id)
+                select(_TABLE.c.number, _TABLE.c.amends, _TABLE.c.session_digests).order_by(_TABLE.c.id)
             ).all()
         amended = {row.amends for row in rows}
         with decoding("a row of certificates"):
@@ -148,7 +148,8 @@ def _row_of(connection: Connection, number: str) -> Row:
 
 
 def _amendment_of(connection: Connection, number: str) -> str | None:
-    return connection.scalar(select(_TABLE.c.number).where(_TABLE.c.amends == number))
+    later: str | None = connection.scalar(select(_TABLE.c.number).where(_TABLE.c.amends == number))
+    return later
 
 
 def _amendable(connection: Connection, number: str | None) -> str | None:

@@ -1,5 +1,7 @@
 """Adding sealed rows to the chains, and moving the marks of where they end."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

@@ -41,6 +41,10 @@ class Reviews:
     def supervisors(self) -> list[Supervisor]:
         return supervisors.list_supervisors(self._database)
 
+    def supervisor_name(self, typed: str) -> str:
+        """The name as registered. Refuses one that is no supervisor's."""
+        return supervisors.registered_name(self._database, typed)
+
     def add_supervisor(
         self, name: str, passphrase: str, by: str | None = None, by_passphrase: str | None = None
     ) -> Supervisor:
@@ -49,7 +53,7 @@ class Reviews:
 
     def check_approval(self, session_id: int, supervisor: str) -> None:
         """Raise whatever refusal can be known before the passphrase is asked for."""
-        name = supervisors.registered_name(self._database, supervisor)
+        name = self.supervisor_name(supervisor)
         with self._database.reading() as connection:
             _approval_terms(connection, intact_state(connection, session_id), name)
 

@@ -238,7 +238,7 @@ def _conditions(connection: Connection, wanted: SessionFilter) -> Iterator[Colum
     if wanted.status:
         if wanted.status not in STATUSES:
             raise InputError(f"'{wanted.status}' is not a status. Choose from {', '.join(STATUSES)}.")
-        yield or_(_states.c.status == wanted.status, wanted.status == _VERDICT)
+        yield or_(_states.c.status == wanted.status, _VERDICT.in_([wanted.status]))
     for name in ("operator", "thermometer", "cell"):
         if text := getattr(wanted, name):
             # SQLite folds the case of ASCII letters only.

@@ -40,7 +40,7 @@ def storable_number(name: str, value: float) -> float:
 
 def storable_row(table: Table, values: Row) -> dict[str, Any]:
     """Each value exactly as the database will return it, which is what must be sealed."""
-    row = {}
+    row: dict[str, Any] = {}
     for name, value in values.items():
         kind = table.c[name].type.python_type
         if value is None:

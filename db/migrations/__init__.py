@@ -23,7 +23,8 @@ def bring_up_to_date(database: Database, create: bool) -> None:
         database.read_server_clock(connection)
     if found is None and not create:
         raise no_record(database.location)
-    database.use_write_ahead_log()
+    if create:  # checking or copying a backup leaves its bytes alone
+        database.use_write_ahead_log()
     if found != FORMATS[-1]:
         # Alembic looks again inside the transaction, so of two first users only one makes the tables.
         with _alembic_lock, database.registering() as connection:

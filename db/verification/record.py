@@ -39,8 +39,7 @@ def find_faults(database: Database, session_ids: Sequence[int] | None = None) ->
     return findings
 
 
-def unguarded_tables(database: Database) -> list[str]:
-    """Tables that have lost a trigger. That alters nothing by itself, so it is no finding."""
+def find_unguarded(database: Database) -> list[str]:
     changing = (schema.table_ends, schema.session_states)
     with database.reading() as connection:
         tables = schema.metadata.sorted_tables

@@ -1,0 +1,42 @@
+"""`triplepoint approve`"""
+
+import click
+
+from app.cli.options import db_option, json_option
+from app.cli.output import print_json, say, tell
+from app.cli.passphrase import ask_passphrase
+from app.cli.signing import chosen_record, signing_supervisor, supervisor_option
+from procedures.serial import to_json
+
+
+@click.command("approve")
+@click.argument("session_id", metavar="ID", type=int)
+@supervisor_option
+@click.option("--reason", default="", help="A remark to keep with the approval.")
+@db_option
+@json_option
+def command(session_id: int, supervisor: str | None, reason: str, db: str | None, as_json: bool) -> None:
+    """Approve a completed session, and sign it.
+
+    The session must verify, and must not be the supervisor's own. The passphrase is asked for, or read as a
+    line from standard input.
+
+    \b
+    Example:
+      triplepoint approve 1 --supervisor "Supervisor 1"
+    """
+    from procedures.timeline import checks_of
+
+    with chosen_record(db, create=False) as record:
+        digest = record.sessions.digest(session_id)
+        name = signing_supervisor(record, supervisor)
+        record.reviews.check_approval(session_id, name)
+        if failed := [check.name for check in checks_of(record.sessions.events(session_id)) if not check.passed]:
+            tell(f"Warning: session {session_id} failed these checks: {'; '.join(failed)}.")
+        review = record.reviews.approve(session_id, name, ask_passphrase(name), reason, digest=digest)
+    if as_json:
+        print_json({"session": session_id, **to_json(review)})
+        return
+    own = ", who worked on it (one-person laboratory)" if review.self_approved else ""
+    say(f"Session {session_id} is approved by {review.supervisor}{own}.")
+    say(f"Signed digest: {review.digest}")

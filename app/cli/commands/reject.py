@@ -1,0 +1,37 @@
+"""`triplepoint reject`"""
+
+import click
+
+from app.cli.options import db_option, json_option
+from app.cli.output import print_json, say, tell
+from app.cli.passphrase import ask_passphrase
+from app.cli.signing import chosen_record, signing_supervisor, supervisor_option
+from procedures.serial import to_json
+
+
+@click.command("reject")
+@click.argument("session_id", metavar="ID", type=int)
+@click.option("--reason", required=True, help="What is wrong with the session.")
+@supervisor_option
+@db_option
+@json_option
+def command(session_id: int, reason: str, supervisor: str | None, db: str | None, as_json: bool) -> None:
+    """Reject a session, or withdraw its approval.
+
+    The rejection is signed, and the session stays in the record. The passphrase is asked for, or read as a
+    line from standard input.
+
+    \b
+    Example:
+      triplepoint reject 2 --reason "The furnace drifted"
+    """
+    with chosen_record(db, create=False) as record:
+        record.sessions.get(session_id)
+        name = signing_supervisor(record, supervisor)
+        review = record.reviews.reject(session_id, name, ask_passphrase(name), reason)
+        for number in record.certificates.citing(session_id):
+            tell(f"Warning: certificate {number} rests on this session. Issue an amendment, and tell the customer.")
+    if as_json:
+        print_json({"session": session_id, **to_json(review)})
+    else:
+        say(f"Session {session_id} is rejected by {review.supervisor}: {review.reason}")
