@@ -70,6 +70,9 @@ _APPENDIX_1_K = (
 _KNOTS = np.log(np.array(_APPENDIX_1_MMHG) * PA_PER_MMHG)
 _LOG_K = np.log(_APPENDIX_1_K)
 _SLOPES = np.gradient(_LOG_K, _KNOTS, edge_order=2)
+# At 50 mmHg the rows become ten times sparser, and a slope from 49 mmHg would magnify that row's rounding.
+_EVEN_ROWS = [_APPENDIX_1_MMHG.index(mmhg) for mmhg in (40, 50, 60)]
+_SLOPES[_EVEN_ROWS[1]] = np.gradient(_LOG_K[_EVEN_ROWS], _KNOTS[_EVEN_ROWS])[1]
 
 
 def _appendix_1(log_pressure: Values) -> Values:

@@ -68,6 +68,8 @@ def test_germanium_from_a_table_with_decimal_commas(cli, tmp_path):
         ("temperature_k,susceptibility\n1.0,2.0\n", 0, "nothing checks the fit"),
         ("temperature_k,susceptibility\n1.0,2.0\n2.0,nan\n", 2, "data row 2: susceptibility"),
         ("temperature_k,susceptibility\n1.0,2.0\n2.0,\n", 2, "data row 2: susceptibility"),
+        ("Temperature (K),Susceptibility\n1.0,2.0\n2.0,1.1\n", 0, "C = 2.04 K"),
+        ("temperature_k,susceptibility\n1.0,2.0\n1.5,1.4\n2,0,1,1\n", 2, "more cells than the header"),
         ("t,chi\n1.0,2.0\n", 2, "temperature_k"),
     ],
 )

@@ -1,21 +1,22 @@
 """`triplepoint scale`: the scales below and above the platinum thermometer and the thermocouple."""
 
+import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import click
 
+from app.cli.log_options import table_options
 from app.cli.options import LENGTH, NUMBER, PRESSURE, RESISTANCE, TEMPERATURE, json_option, scale_option
 from app.cli.output import print_json, say
+from app.text import printable
 from procedures.points import Scale
 
 _TABLE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _temperature_option = click.option("--temperature", "temperature_k", type=TEMPERATURE, help="For the other direction.")
 _ratio_option = click.option("--ratio", type=NUMBER, help="Spectral radiance over that of the gold point.")
-_encoding_option = click.option("--encoding", help="The table's encoding, where it is guessed wrongly.")
-_decimal_option = click.option("--decimal", type=click.Choice([".", ","]), help="The table's decimal mark.")
-_sheet_option = click.option("--sheet", help="The table's sheet in a workbook.")
 
 
 @click.group("scale")
@@ -143,18 +144,24 @@ def _columns(path: Path, reading: str, form: dict[str, Any]) -> tuple[list[float
 
     wanted = ("temperature_k", reading)
     rows = [[cell.strip() for cell in row] for row in read_table(path, **form)]
-    headings = [[cell.lower() for cell in row] for row in rows]
+    headings = [["_".join(re.findall(r"\w+", cell.lower())) for cell in row] for row in rows]
     top = next((number for number, row in enumerate(headings) if all(row.count(name) == 1 for name in wanted)), None)
     if top is None:
-        raise InputError(f"{path} needs one column headed {wanted[0]} and one headed {wanted[1]}. Add that header.")
+        raise InputError(f"{path} needs the header {wanted[0]},{wanted[1]} and then a row for each calibration point.")
     columns: tuple[list[float], list[float]] = ([], [])
     for number, row in enumerate((row for row in rows[top + 1 :] if any(row)), 1):
+        if any(cell and not heading for cell, heading in zip_longest(row, headings[top])):
+            raise InputError(
+                f"{path}, data row {number} has more cells than the header. With decimal commas, use semicolons."
+            )
         for name, column in zip(wanted, columns, strict=True):
             cell = dict(zip(headings[top], row, strict=False)).get(name, "")
             try:
                 column.append(PLAIN_NUMBER.parse(cell))
             except InputError:
-                raise InputError(f"{path}, data row {number}: {name} is '{cell}'. Write a plain number.") from None
+                raise InputError(
+                    f"{path}, data row {number}: {name} is '{printable(cell[:40])}'. Write a plain number."
+                ) from None
     return columns
 
 
@@ -169,9 +176,7 @@ def _residual_lines(residuals_k: Sequence[float], constants: int) -> list[str]:
 @click.option("--constant", type=NUMBER, help="A known Curie constant, in place of TABLE.")
 @click.option("--at", "readings", type=NUMBER, multiple=True, help="A susceptibility to convert. May be repeated.")
 @click.option("--temperature", "temperatures_k", type=TEMPERATURE, multiple=True, help="For the other direction.")
-@_encoding_option
-@_decimal_option
-@_sheet_option
+@table_options
 @json_option
 def magnetic(
     table: Path | None,
@@ -210,9 +215,7 @@ def magnetic(
 @click.argument("table", type=_TABLE)
 @click.option("--at", "readings", type=RESISTANCE, multiple=True, help="A resistance to convert. May be repeated.")
 @click.option("--temperature", "temperatures_k", type=TEMPERATURE, multiple=True, help="For the other direction.")
-@_encoding_option
-@_decimal_option
-@_sheet_option
+@table_options
 @json_option
 def germanium(
     table: Path, readings: tuple[float, ...], temperatures_k: tuple[float, ...], as_json: bool, **form: Any
