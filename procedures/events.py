@@ -8,7 +8,7 @@ from typing import Any
 
 from procedures.equipment import Cell, Instrument, Thermometer
 from procedures.limits import Limits
-from procedures.points import Scale
+from procedures.points import Scale, Sensor
 
 PROGRAM = "triplepoint"  # the actor of events that no person caused
 
@@ -57,12 +57,23 @@ class Setup:
     limits: Limits | None = None
     extra_checks: tuple[str, ...] = ()  # ids of the optional guided checks that the operator chose
     previous_r_tpw_ohm: float | None = None  # this thermometer's last result at the water triple point
-    previous_reading: float | None = None  # and its last `reading_at_assigned` in this cell
+    other_cell_r_tpw_ohm: float | None = None  # and a result of the last day in another water cell
     calibrated_reading: float | None = None  # what its calibration predicts at the assigned temperature
     mantle_age_s: float | None = None
     ambient: str = ""  # the room's conditions, for the certificate
     bench: str = ""  # the text of the bench file
     origin: Mapping[str, Any] = field(default_factory=dict)  # imported: file, sha256; simulated: seed, faults
+
+    @property
+    def r_tpw_ohm(self) -> float | None:
+        """The best knowledge of the thermometer's resistance at the water triple point."""
+        return self.previous_r_tpw_ohm or (self.thermometer.r_tpw_ohm if self.thermometer else None)
+
+    @property
+    def sensor(self) -> Sensor:
+        if self.thermometer is not None:
+            return self.thermometer.sensor
+        return Sensor.THERMOCOUPLE if self.unit == Sensor.THERMOCOUPLE.unit else Sensor.PLATINUM
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +90,8 @@ class EventKind(StrEnum):
 
     STEP = "step"  # step: the one that starts now
     ANSWER = "answer"  # step, and value where one was asked for
-    MEASURED = "measured"  # step, start_s, end_s, value, u_value: what the readings showed in a step
+    MEASURED = "measured"  # step, start_s, end_s, value: what the readings showed in a step
+    WITHDRAWN = "withdrawn"  # out: whether the thermometer is now out of the cell
     NOTE = "note"  # text
     REPEAT = "repeat"  # step, reason
     OVERRIDE = "override"  # step, reason
@@ -101,4 +113,12 @@ class Event:
     time_utc: datetime
     kind: EventKind
     actor: str = PROGRAM
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An event that is asked for. Whoever has the clock stamps it."""
+
+    kind: EventKind
     data: Mapping[str, Any] = field(default_factory=dict)

@@ -27,6 +27,7 @@ class Basis:
     window_s: Window
     limits: Limits
     currents: tuple[CurrentWindow, ...] = ()  # first current, second, first again
+    typed_pressure_pa: float | None = None  # where neither a sealed cell nor a barometer gives the pressure
     moved_by_hand: bool = False
     version: str = VERSION
 

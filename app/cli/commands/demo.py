@@ -1,0 +1,72 @@
+import click
+
+from app.cli.choices import check_option
+from app.cli.options import POINT, db_option, json_option, scale_option
+from app.cli.output import print_json, print_table, tell
+from procedures.errors import InputError, require_within
+from procedures.points import FixedPoint, Scale
+
+
+@click.command()
+@click.argument("point", type=POINT, default="sn")
+@click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same noise and cell.")
+@click.option("--speed", type=float, help="Simulated seconds in each real one. Default: 130, and slower at prompts.")
+@click.option("--headless", is_flag=True, help="No screen: answer the prompts, run at full speed, print the session.")
+@click.option("--fault", "faults", multiple=True, metavar="NAME", help="Make something go wrong, for training.")
+@click.option("--list-faults", is_flag=True, help="List the faults that this point can have.")
+@check_option
+@scale_option
+@json_option
+@db_option
+def command(
+    point: FixedPoint,
+    seed: int,
+    speed: float | None,
+    headless: bool,
+    faults: tuple[str, ...],
+    list_faults: bool,
+    extra_checks: tuple[str, ...],
+    scale: Scale,
+    as_json: bool,
+    db: str | None,
+) -> int:
+    """A guided realization on the simulated bench. POINT is tin unless you name another.
+
+    \b
+    Example:
+      triplepoint demo zn --fault impure-cell
+    """
+    if list_faults:
+        return _list_faults(point, scale, as_json)
+    from app.cli.session_report import print_session
+    from app.cli.unattended import has_terminal
+    from app.settings import database_location
+    from app.simulator.demo import Demo, run_headless
+    from app.simulator.feed import USUAL_SPEED
+    from db.record import open_record
+
+    speed = USUAL_SPEED if speed is None else require_within("--speed", speed, 0.1, 1e6)
+    if not (headless or as_json):
+        if not has_terminal():
+            raise InputError("The demo's screen needs a terminal. Run it in one, or add --headless.")
+        from app.console.launch import open_demo
+
+        open_demo(db, Demo(point, scale, seed, faults, extra_checks), speed)
+        return 0
+    with open_record(database_location(db)) as record:
+        session_id = run_headless(record, point, scale, seed, faults, extra_checks)
+        if print_session(record, session_id, as_json):
+            return 0
+    tell(f"Session {session_id} was aborted or failed a check.")
+    return 1
+
+
+def _list_faults(point: FixedPoint, scale: Scale, as_json: bool) -> int:
+    from app.simulator.faults import faults_for
+
+    rows = [(fault.id, fault.description, fault.shows_as) for fault in faults_for(point, scale)]
+    if as_json:
+        print_json([dict(zip(("id", "description", "shows_as"), row, strict=True)) for row in rows])
+    else:
+        print_table(("Fault", "What is wrong", "Check or alarm"), rows)
+    return 0

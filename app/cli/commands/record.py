@@ -1,0 +1,50 @@
+from typing import Any
+
+import click
+
+from app.cli.choices import bench_option, equipment_options
+from app.cli.options import DURATION, POINT, db_option, json_option, scale_option
+from app.cli.output import tell
+from procedures.errors import InputError, WorkError, require_within
+
+
+@click.command()
+@bench_option
+@click.option("--duration", "duration_s", type=DURATION, required=True, help="How long to record, such as 8h.")
+@click.option("--point", type=POINT, help="The fixed point, if it is one.")
+@equipment_options
+@scale_option
+@json_option
+@db_option
+def command(bench: str, duration_s: float, as_json: bool, db: str | None, **chosen: Any) -> None:
+    """Log readings to a session, with no screen and no guidance. Ctrl+C stops early, and `resume` goes on.
+
+    \b
+    Example:
+      triplepoint record --bench bench.toml --duration 8h
+    """
+    from dataclasses import replace
+
+    from app.cli.session_report import print_session
+    from app.cli.unattended import run_unattended
+    from app.instruments.bench import load_bench
+    from app.recording.begin import begin_on_bench
+    from app.recording.recorder import finish_at
+    from app.recording.setup import Choices, prepare
+    from app.settings import database_location
+    from db.record import open_record
+    from procedures.events import Source
+
+    require_within("--duration", duration_s, 0.01, 366 * 86400, "s")
+    instruments = load_bench(bench)
+    with open_record(database_location(db)) as record:
+        setup = prepare(record, Choices(guided=False, **chosen), instruments)
+        if setup.source is Source.MANUAL:
+            raise InputError("This bench's readings are typed in, which needs a screen. Use `triplepoint run`.")
+        recorder = begin_on_bench(record, replace(setup, origin={"duration_s": duration_s}), instruments)
+        recorder.pilot = finish_at(recorder.feed.now().elapsed_s + duration_s)
+        tell(f"Recording session {recorder.session_id}. `triplepoint watch {recorder.session_id}` shows it.")
+        run_unattended(recorder)
+        print_session(record, recorder.session_id, as_json)
+        if not record.sessions.get(recorder.session_id).readings:
+            raise WorkError("The thermometer gave no valid reading. `triplepoint bench test` helps to find out why.")

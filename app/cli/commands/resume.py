@@ -1,0 +1,60 @@
+import click
+
+from app.cli.options import DURATION, db_option, json_option
+from app.cli.output import tell
+
+
+@click.command()
+@click.argument("session_id", metavar="ID", type=int)
+@click.option("--bench", metavar="FILE", help="Another bench file, if a port has changed. Default: the session's own.")
+@click.option("--operator", metavar="NAME", help="Who goes on. Default: who began.")
+@click.option("--headless", is_flag=True, help="Record with no screen. Prompts wait, except in a demo.")
+@click.option("--duration", "duration_s", type=DURATION, help="For a plain recording: how much longer to record.")
+@json_option
+@db_option
+def command(
+    session_id: int,
+    bench: str | None,
+    operator: str | None,
+    headless: bool,
+    duration_s: float | None,
+    as_json: bool,
+    db: str | None,
+) -> None:
+    """Go on with an unfinished session. If another process records it, this one takes over.
+
+    \b
+    Example:
+      triplepoint resume 12
+    """
+    import math
+
+    from app.cli.session_report import print_session
+    from app.cli.unattended import has_terminal, run_unattended
+    from app.recording.recorder import finish_at
+    from app.resuming import resume_session
+    from app.settings import database_location
+    from app.simulator.pilot import Pilot
+    from db.record import open_record
+    from procedures.errors import InputError, require_within
+    from procedures.events import Source
+
+    with open_record(database_location(db)) as record:
+        setup = record.sessions.get(session_id).setup
+        if duration_s is not None:
+            require_within("--duration", duration_s, 0.01, 366 * 86400, "s")
+            if setup.guided:
+                raise InputError("A guided session ends with its last step, not after a time. Leave --duration out.")
+        if not setup.guided or headless or as_json or not has_terminal():
+            recorder = resume_session(record, session_id, bench, operator, speed=math.inf)
+            if duration_s is not None:
+                recorder.pilot = finish_at(recorder.feed.now().elapsed_s + duration_s)
+            elif setup.source is Source.SIMULATED:
+                recorder.pilot = Pilot()
+            tell(f"Recording session {session_id} with no screen.")
+            run_unattended(recorder)
+            print_session(record, session_id, as_json)
+            return
+    from app.console.launch import open_resume
+
+    open_resume(db, session_id, bench, operator)

@@ -1,0 +1,39 @@
+from typing import Any
+
+import click
+
+from app.cli.choices import bench_option, check_option, equipment_options
+from app.cli.options import CURRENT, LENGTH, POINT, PRESSURE, db_option, scale_option
+from procedures.errors import InputError
+
+
+@click.command()
+@click.argument("point", type=POINT)
+@bench_option
+@equipment_options
+@click.option("--depth", "depth_m", type=LENGTH, help="From the liquid's surface to the middle of the sensor.")
+@click.option("--pressure", "pressure_pa", type=PRESSURE, help="Over an open cell, where no barometer reads it.")
+@click.option("--current", "current_a", type=CURRENT, default="1mA", show_default=True, help="The measuring current.")
+@click.option("--new-mantle", is_flag=True, help="Freeze a new mantle although the water cell has one on record.")
+@click.option("--ambient", default="", metavar="TEXT", help="The room's conditions, for the certificate.")
+@check_option
+@scale_option
+@db_option
+def command(bench: str, db: str | None, **chosen: Any) -> None:
+    """A guided realization on real instruments. The console opens at its set-up, filled in from the options.
+
+    \b
+    Example:
+      triplepoint run zn --bench bench.toml --thermometer 1842 --cell Zn-03
+    """
+    from app.cli.unattended import has_terminal
+    from app.instruments.bench import load_bench
+    from app.recording.setup import Choices, check_realizable
+
+    choices = Choices(**chosen)
+    check_realizable(chosen["point"], choices.scale, load_bench(bench).unit)
+    if not has_terminal():
+        raise InputError("A guided realization needs a terminal. To log with no screen, use `triplepoint record`.")
+    from app.console.launch import open_run
+
+    open_run(db, bench, choices)

@@ -1,0 +1,22 @@
+import click
+
+from app.cli.options import db_option, json_option
+
+
+@click.command()
+@click.argument("session_id", metavar="ID", type=int)
+@json_option
+@db_option
+def command(session_id: int, as_json: bool, db: str | None) -> None:
+    """Show one session: anything unusual, the result, the checks, the timeline and the curve.
+
+    \b
+    Example:
+      triplepoint show 12
+    """
+    from app.cli.session_report import print_session
+    from app.settings import database_location
+    from db.record import open_record
+
+    with open_record(database_location(db)) as record:
+        print_session(record, session_id, as_json, timeline=True)

@@ -1,0 +1,23 @@
+import click
+
+from app.cli.options import db_option
+from procedures.errors import InputError
+
+
+@click.command()
+@click.argument("session_id", metavar="ID", type=int)
+@db_option
+def command(session_id: int, db: str | None) -> None:
+    """Follow a session that another terminal records, without touching it.
+
+    \b
+    Example:
+      triplepoint watch 12
+    """
+    from app.cli.unattended import has_terminal
+
+    if not has_terminal():
+        raise InputError(f"Watching needs a terminal. `triplepoint show {session_id}` prints the session as it stands.")
+    from app.console.launch import open_watch
+
+    open_watch(db, session_id)

@@ -1,0 +1,46 @@
+"""One session, printed."""
+
+import click
+
+from app.cli.output import print_json, print_table, say
+from app.sessions import wording
+from app.sessions.describe import session_json
+from app.text import format_elapsed
+from db.record import Record
+from procedures.timeline import checks_of
+
+
+def print_session(record: Record, session_id: int, as_json: bool, timeline: bool = False) -> bool:
+    """Returns whether the session is sound: not aborted, and no check failed."""
+    session, events = record.sessions.get(session_id), record.sessions.events(session_id)
+    checks = checks_of(events)
+    sound = session.status != "aborted" and all(check.passed for check in checks)
+    if as_json:
+        print_json(session_json(session, events))
+        return sound
+    setup = session.setup
+    say(f"Session {session.id}: {wording.title(setup)}")
+    facts = [
+        wording.status_word(session).capitalize(),
+        f"started {wording.local_time(session.started_at)}" + (f" by {setup.operator}" if setup.operator else ""),
+        f"{session.readings} readings in {format_elapsed(session.elapsed_s)}",
+    ]
+    say(", ".join(facts) + ".")
+    if review := record.reviews.latest(session_id):
+        say(f"{review.verdict.capitalize()} by {review.supervisor}" + (f": {review.reason}" if review.reason else "."))
+    if lines := wording.unusual(session, events):
+        click.secho("\nLook at first", bold=True)
+        for line in lines:
+            say(f"! {line}")
+    if session.result is not None:
+        say()
+        print_table(("Result", "", ""), wording.result_rows(setup, session.result))
+    if checks:
+        say()
+        rows = [("passed" if c.passed else "FAILED", c.name, wording.check_figures(c), c.source) for c in checks]
+        print_table(("Checks", "", "", ""), rows)
+    if timeline:
+        say()
+        entries = [(format_elapsed(event.elapsed_s), wording.event_text(event)) for event in events]
+        print_table(("Timeline", ""), [(time, text) for time, text in entries if text])
+    return sound

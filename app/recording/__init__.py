@@ -1,0 +1,1 @@
+"""Instruments → record → realization. It runs with or without a screen."""

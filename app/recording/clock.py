@@ -1,0 +1,34 @@
+"""A session's time: elapsed seconds that no clock change can bend, and UTC stamps beside them."""
+
+import time
+from datetime import UTC, datetime
+from typing import NamedTuple, Protocol
+
+
+class Moment(NamedTuple):
+    elapsed_s: float
+    time_utc: datetime
+
+
+class Clock(Protocol):
+    def now(self) -> Moment: ...
+
+
+def _ticks_s() -> float:
+    # Linux's plain monotonic clock stops while the computer sleeps; the cell does not.
+    boot_clock = getattr(time, "CLOCK_BOOTTIME", None)
+    return time.perf_counter() if boot_clock is None else time.clock_gettime(boot_clock)
+
+
+def _utc_now() -> datetime:
+    return datetime.now(UTC)
+
+
+class SystemClock:
+    def __init__(self, last: Moment | None = None) -> None:
+        """After a break only the calendar knows how long it lasted. If that went back, time still goes on."""
+        elapsed_s = 0.0 if last is None else last.elapsed_s + max(1e-3, (_utc_now() - last.time_utc).total_seconds())
+        self._zero_s = _ticks_s() - elapsed_s
+
+    def now(self) -> Moment:
+        return Moment(round(_ticks_s() - self._zero_s, 6), _utc_now())

@@ -1,0 +1,275 @@
+"""The loop that stores each reading and event, and only then lets the realization act on it."""
+
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+
+from app.recording.backlog import Backlog, Item
+from app.recording.clock import Moment
+from app.recording.feed import Feed, Stamped
+from app.recording.sampler import Sample
+from app.recording.snapshot import Snapshot, State
+from db.errors import LeaseLostError
+from db.record import Record
+from db.writer import SessionWriter
+from procedures.errors import InputError, TriplepointError
+from procedures.events import PROGRAM, Channel, Draft, Event, EventKind, Reading
+from procedures.realization import Alarm, Guidance, Realization, commands
+from procedures.recipes.water import MANTLE_STEP
+from procedures.results import Result
+
+STORAGE_ALARM = "storage"
+_LAST_TRIES_S = 10.0
+_CLOCK_STEP_S = 2.0
+
+
+@dataclass(frozen=True)
+class TypedReading:
+    """A reading entered by hand, in the session's unit."""
+
+    value: float
+
+
+Request = commands.Command | TypedReading
+Pilot = Callable[[Realization, float], commands.Command | None]
+
+
+def finish_at(end_s: float) -> Pilot:
+    def pilot(_: Realization, elapsed_s: float) -> commands.Command | None:
+        return commands.Finish() if elapsed_s >= end_s else None
+
+    return pilot
+
+
+class Recorder:
+    """`run` blocks; `start` runs it in a thread. Other threads use only `submit`, `snapshot` and `stop`."""
+
+    def __init__(
+        self, record: Record, writer: SessionWriter, realization: Realization, feed: Feed, operator: str
+    ) -> None:
+        self.session_id = writer.session_id
+        self.operator = operator
+        self.feed = feed
+        self.pilot: Pilot | None = None  # gives commands where no person does
+        self._record = record
+        self._realization = realization
+        self._backlog = Backlog(writer)
+        self._requests: queue.SimpleQueue[tuple[Request, Future[None]]] = queue.SimpleQueue()
+        self._stopping = threading.Event()
+        self._finished = threading.Event()
+        self._started = False
+        self._last_moment = feed.now()
+        self._publish(State.RECORDING)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self._snapshot
+
+    def submit(self, request: Request) -> "Future[None]":
+        """The future ends when the request is stored, or with the InputError that refused it."""
+        future: Future[None] = Future()
+        self._requests.put((request, future))
+        self.feed.wake()
+        if self._finished.is_set():
+            self._refuse_requests()
+        return future
+
+    def start(self) -> None:
+        self._started = True
+        threading.Thread(target=self.run, name="recorder").start()
+
+    def ask_to_stop(self) -> None:
+        self._stopping.set()
+        self.feed.wake()
+
+    def stop(self) -> None:
+        self.ask_to_stop()
+        if not self._started:
+            self.run()
+        self.wait()
+
+    def wait(self, timeout_s: float | None = None) -> bool:
+        return self._finished.wait(timeout_s)
+
+    def run(self, publishing: bool = True) -> None:
+        self._started = True
+        state, message = State.FAILED, ""
+        try:
+            self._loop(publishing)
+            state = State.ENDED if self._realization.ended and not len(self._backlog) else State.PAUSED
+        except LeaseLostError as error:
+            state, message = State.TAKEN_OVER, str(error)
+        except Exception as error:
+            cause = error if isinstance(error, TriplepointError) else repr(error)
+            message = f"Recording stopped: {cause}\n`triplepoint resume {self.session_id}` goes on from here."
+        finally:
+            self._shut_down(state, message)
+
+    def note(self, drafts: Iterable[Draft], actor: str = PROGRAM) -> None:
+        """Store events that the program itself has to report. For use before `run`, or from within it."""
+        self._store([self._stamp(self.feed.now(), draft, actor) for draft in drafts])
+
+    def _loop(self, publishing: bool) -> None:
+        self._decide()
+        self._switch_current()
+        self.feed.start()
+        while not self._realization.ended and not self._stopping.is_set():
+            self._take(self.feed.collect(self._realization.prompt))
+            self._decide()
+            self._serve_requests()
+            self._switch_current()
+            self._watch_storage()
+            if publishing:
+                self._publish(State.RECORDING)
+        # The last events must reach the record, however long it is away; only a request to stop shortens the wait.
+        deadline = math.inf
+        while len(self._backlog) and time.monotonic() < deadline:
+            if self._stopping.is_set():
+                deadline = min(deadline, time.monotonic() + _LAST_TRIES_S)
+            self._backlog.store([])
+            self._publish(State.RECORDING)
+            time.sleep(0.1)
+
+    def _take(self, arrivals: list[Stamped]) -> None:
+        items: list[Item] = []
+        for moment, arrival in arrivals:
+            items += self._clock_step(moment)
+            items.append(
+                self._reading(moment, arrival) if isinstance(arrival, Sample) else self._stamp(moment, arrival)
+            )
+        self._store(items)
+
+    def _reading(self, moment: Moment, sample: Sample) -> Reading:
+        if sample.channel is not Channel.THERMOMETER:
+            return Reading(*moment, sample.channel, sample.value)
+        return Reading(*moment, sample.channel, sample.value, self._realization.mark_at(moment.elapsed_s))
+
+    def _clock_step(self, moment: Moment) -> list[Item]:
+        last, self._last_moment = self._last_moment, moment
+        step_s = (moment.time_utc - last.time_utc).total_seconds() - (moment.elapsed_s - last.elapsed_s)
+        if abs(step_s) < _CLOCK_STEP_S:
+            return []
+        text = f"The computer's clock was changed by {step_s:+.0f} s. Elapsed times are not affected."
+        return [self._stamp(moment, Draft(EventKind.NOTE, {"text": text}))]
+
+    @staticmethod
+    def _stamp(moment: Moment, draft: Draft, actor: str = PROGRAM) -> Event:
+        return Event(*moment, draft.kind, actor, draft.data)
+
+    def _store(self, items: list[Item]) -> None:
+        self._backlog.store(items)
+        for item in items:
+            self._realization.apply(item)
+            if isinstance(item, Event):
+                self.feed.witness(item)
+
+    def _decide(self) -> None:
+        moment = self.feed.now()
+        while decided := self._realization.decide(moment.elapsed_s):
+            self._store([item if isinstance(item, Result) else self._stamp(moment, item) for item in decided])
+
+    def _follow(self, request: Request, actor: str) -> None:
+        moment = self.feed.now()
+        if isinstance(request, TypedReading):
+            if self.feed.thermometer is not None or self._realization.ended or not math.isfinite(request.value):
+                raise InputError("This session takes no typed readings. They need a bench with the profile 'manual'.")
+            self._store([self._reading(moment, Sample(Channel.THERMOMETER, request.value))])
+        else:
+            self.note(self._realization.respond(request, moment.elapsed_s), actor)
+            if isinstance(request, commands.Answer) and request.step == MANTLE_STEP:
+                self._date_the_mantle(moment)
+        self._decide()
+
+    def _date_the_mantle(self, moment: Moment) -> None:
+        if (cell := self._realization.setup.cell) is None:
+            return
+        equipment = self._record.equipment
+        try:
+            dated = replace(equipment.cell(cell.serial), mantle_made_at=moment.time_utc)
+            equipment.save(dated, self.operator, f"A new mantle was frozen in session {self.session_id}")
+        except TriplepointError as error:
+            self.note([Draft(EventKind.NOTE, {"text": f"The mantle's date is not in the register: {error}"})])
+
+    def _serve_requests(self) -> None:
+        while not self._requests.empty():
+            request, future = self._requests.get()
+            future.set_running_or_notify_cancel()
+            try:
+                self._follow(request, self.operator)
+            except InputError as error:
+                _settle(future, error)
+            except BaseException:
+                _settle(future, InputError("The recording has stopped, so this was not stored."))
+                raise
+            else:
+                self._publish(State.RECORDING)
+                _settle(future, None)
+        if self.pilot is not None and not self._realization.ended:
+            command = self.pilot(self._realization, self.feed.now().elapsed_s)
+            if command is not None:
+                self._follow(command, self.operator)
+
+    def _switching_current(self) -> bool:
+        step, prompt, sampler = self._realization.step, self._realization.prompt, self.feed.thermometer
+        return bool(step and step.current_factor and prompt and prompt.asks and sampler and sampler.can_set_current)
+
+    def _switch_current(self) -> None:
+        if (sampler := self.feed.thermometer) is None:
+            return
+        sampler.wanted_current_a = self._realization.wanted_current_a
+        if self._switching_current() and sampler.current_a == sampler.wanted_current_a and self._realization.step:
+            self._follow(commands.Answer(self._realization.step.id), PROGRAM)
+
+    def _watch_storage(self) -> None:
+        trouble, raised = self._backlog.trouble, STORAGE_ALARM in self._realization.alarms
+        if self._realization.ended or bool(trouble) == raised:
+            return
+        advice = "Readings wait in memory and are written when this clears. Do not leave the session."
+        alarm = Alarm(STORAGE_ALARM, f"The record cannot be written. {trouble}", advice)
+        self.note([alarm.raised() if trouble else Draft(EventKind.ALARM_CLEARED, {"id": STORAGE_ALARM})])
+
+    def _guidance(self) -> Guidance:
+        guidance = self._realization.guidance()
+        if guidance.prompt is None or not self._switching_current():
+            return guidance
+        return replace(guidance, prompt=replace(guidance.prompt, text="Switching the measuring current.", asks=False))
+
+    def _publish(self, state: State, message: str = "") -> None:
+        realization, elapsed_s = self._realization, self.feed.now().elapsed_s
+        self._snapshot = Snapshot(
+            self.session_id, realization.setup, state, elapsed_s, self._guidance(), realization.traces,
+            len(self._backlog), message or (self._backlog.trouble or ""),
+        )  # fmt: skip
+
+    def _shut_down(self, state: State, message: str) -> None:
+        try:
+            self.feed.close()
+            if rescued := self._backlog.close():
+                message = f"{message}\n{len(self._backlog)} entries could not be stored. They are in {rescued}".strip()
+            self._publish(state, message)
+        except Exception as error:
+            self._snapshot = replace(self._snapshot, state=State.FAILED, message=f"{message} {error}".strip())
+        finally:
+            self._finished.set()
+            self._refuse_requests()
+
+    def _refuse_requests(self) -> None:
+        while True:
+            try:
+                _, future = self._requests.get_nowait()
+            except queue.Empty:
+                return
+            _settle(future, InputError("This session is no longer being recorded here."))
+
+
+def _settle(future: "Future[None]", error: Exception | None) -> None:
+    if future.done():
+        return
+    if error is None:
+        future.set_result(None)
+    else:
+        future.set_exception(error)

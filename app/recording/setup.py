@@ -1,0 +1,197 @@
+"""From the operator's choices and the register to the set-up that a session stores."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from app.instruments.bench import Bench
+from app.settings import load_settings
+from db.record import Record
+from db.sessions import SessionFilter
+from procedures.corrections import follows_vapour_pressure, takes_depth, takes_pressure, temperature_at_sensor
+from procedures.equipment import MAX_DEPTH_M, Cell, Instrument, InstrumentRole, Thermometer
+from procedures.errors import InputError, TriplepointError, require_within
+from procedures.events import Channel, Setup, Source
+from procedures.limits import default_limits
+from procedures.points import WATER_TRIPLE_POINT, FixedPoint, Method, Scale, Sensor, Transition
+from procedures.recipes import recipe_for
+from procedures.scales.assigned import assigned_k
+
+USUAL_CURRENT_A = 1e-3  # App. 7 §1
+_TWO_CELLS_WITHIN = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Equipment is named by its serial number in the register."""
+
+    point: FixedPoint | None
+    scale: Scale
+    operator: str = ""
+    thermometer: str | None = None
+    cell: str | None = None
+    readout: str | None = None
+    barometer: str | None = None
+    depth_m: float | None = None  # in place of the cell's
+    pressure_pa: float | None = None
+    current_a: float = USUAL_CURRENT_A
+    extra_checks: tuple[str, ...] = ()
+    new_mantle: bool = False
+    ambient: str = ""
+    guided: bool = True
+
+
+def prepare(record: Record, choices: Choices, bench: Bench, simulated: bool = False) -> Setup:
+    """Raises InputError for any choice that would spoil the result, before the day's work begins."""
+    equipment, point, channel = record.equipment, choices.point, bench.channels[Channel.THERMOMETER]
+    cell = equipment.cell(choices.cell) if choices.cell else None
+    setup = Setup(
+        point=point.id if point else None,
+        scale=choices.scale,
+        source=Source.SIMULATED if simulated else Source.MANUAL if channel.manual else Source.INSTRUMENT,
+        unit=bench.unit,
+        operator=choices.operator.strip(),
+        guided=choices.guided,
+        thermometer=equipment.thermometer(choices.thermometer) if choices.thermometer else None,
+        cell=cell,
+        readout=_instrument(record, choices.readout, InstrumentRole.READOUT),
+        barometer=_instrument(record, choices.barometer, InstrumentRole.BAROMETER),
+        interval_s=None if channel.manual else channel.interval_s,
+        extra_checks=choices.extra_checks,
+        ambient=choices.ambient.strip(),
+        bench=bench.text,
+    )
+    _check_equipment(setup, point)
+    if point is None or not choices.guided:
+        return setup
+    if not setup.operator:
+        raise InputError("The operator's name is missing. Give it, so that a supervisor can review the session.")
+    require_within("The measuring current", choices.current_a * 1e3, 1e-3, 100, "mA")
+    setup = replace(
+        setup,
+        depth_m=_depth_m(choices, point, cell),
+        pressure_pa=_pressure_pa(choices, point, cell),
+        current_a=choices.current_a if setup.unit == "ohm" else None,
+        limits=load_settings().limits.get(point.id) or default_limits(point, setup.sensor),
+        mantle_age_s=None if choices.new_mantle else _mantle_age_s(cell),
+    )
+    recipe_for(setup)  # refuses an optional check that the point does not have
+    return _with_history(record, setup, point)
+
+
+def _instrument(record: Record, serial: str | None, role: InstrumentRole) -> Instrument | None:
+    instrument = record.equipment.instrument(serial) if serial else None
+    if instrument is not None and instrument.role is not role:
+        raise InputError(f"{instrument.serial} is registered as a {instrument.role}, not a {role}. Choose another.")
+    return instrument
+
+
+def _check_equipment(setup: Setup, point: FixedPoint | None) -> None:
+    thermometer, cell = setup.thermometer, setup.cell
+    if thermometer is not None and setup.unit in ("ohm", "uV") and setup.unit != thermometer.sensor.unit:
+        raise InputError(
+            f"{thermometer.serial} is a {thermometer.sensor} thermometer, but the bench reads {setup.unit}. "
+            "Choose another thermometer or bench."
+        )
+    if point is None:
+        return
+    if cell is not None and cell.point != point.id:
+        raise InputError(f"The cell {cell.serial} is registered for {cell.point}, not {point.id}. Choose another.")
+    if setup.guided:
+        check_realizable(point, setup.scale, setup.unit)
+
+
+def check_realizable(point: FixedPoint, scale: Scale, unit: str | None) -> None:
+    if point.transition is Transition.VAPOUR_PRESSURE:
+        raise InputError(
+            f"{point.name} is a scale, not a plateau. Use `triplepoint temperature {point.id} --pressure`."
+        )
+    if point.method is Method.BY_HAND:
+        if unit not in ("K", "degC"):
+            raise InputError(
+                f"{point.name} is above the thermocouple's range. Its readings are typed in by hand: "
+                "use a bench with the profile 'manual' and the unit K or degC."
+            )
+    elif unit in ("ohm", "uV"):
+        from procedures.sensors import nominal_reading
+
+        sensor = Sensor.PLATINUM if unit == "ohm" else Sensor.THERMOCOUPLE
+        try:
+            nominal_reading(sensor, assigned_k(point, scale), scale)
+        except InputError as error:
+            raise InputError(
+                f"{point.name} is outside a {sensor} thermometer's range. Choose another bench."
+            ) from error
+
+
+def _depth_m(choices: Choices, point: FixedPoint, cell: Cell | None) -> float | None:
+    if not takes_depth(point, choices.scale):
+        return None
+    depth_m = choices.depth_m if choices.depth_m is not None else cell.depth_m if cell else None
+    if depth_m is None:
+        raise InputError(
+            "The depth is missing, and the hydrostatic correction needs it. Give the distance from the liquid's "
+            "surface down to the middle of the sensing element, such as 18cm."
+        )
+    return require_within("The depth", depth_m, 0, MAX_DEPTH_M, "m")
+
+
+def _pressure_pa(choices: Choices, point: FixedPoint, cell: Cell | None) -> float | None:
+    sealed = cell is not None and cell.sealed_pressure_pa is not None and not follows_vapour_pressure(point)
+    if choices.pressure_pa is None or not takes_pressure(point, choices.scale):
+        return None
+    if sealed:
+        raise InputError("This cell is sealed and keeps its own pressure, so the room's does not apply. Leave it out.")
+    temperature_at_sensor(point, choices.scale, pressure_pa=choices.pressure_pa)  # refuses one out of range
+    return choices.pressure_pa
+
+
+def _mantle_age_s(cell: Cell | None) -> float | None:
+    if cell is None or cell.mantle_made_at is None:
+        return None
+    return max(0.0, (datetime.now(UTC) - cell.mantle_made_at).total_seconds())
+
+
+def _with_history(record: Record, setup: Setup, point: FixedPoint) -> Setup:
+    """Add what earlier sessions of this thermometer tell. Simulated and measured ones never inform each other."""
+    if setup.thermometer is None or setup.unit != "ohm":
+        return setup
+    simulated = setup.source is Source.SIMULATED
+    wanted = SessionFilter(point=WATER_TRIPLE_POINT.id, thermometer=setup.thermometer.serial, status="completed")
+    earlier = [
+        (session, session.result.reading_at_assigned)
+        for session in record.sessions.list(wanted)
+        if session.result is not None
+        and session.result.unit == "ohm"
+        and session.result.self_heating is not None
+        and session.review != "rejected"
+        and (session.setup.source is Source.SIMULATED) == simulated
+    ]
+    since = datetime.now(UTC) - _TWO_CELLS_WITHIN
+    in_other_cells = [
+        r_ohm
+        for session, r_ohm in earlier
+        if session.started_at >= since
+        and session.setup.cell
+        and setup.cell
+        and session.setup.cell.serial != setup.cell.serial
+    ]
+    return replace(
+        setup,
+        previous_r_tpw_ohm=earlier[-1][1] if earlier else None,
+        other_cell_r_tpw_ohm=in_other_cells[-1] if in_other_cells and point is WATER_TRIPLE_POINT else None,
+        calibrated_reading=_calibrated_reading(record, setup.thermometer, point, setup.scale, simulated),
+    )
+
+
+def _calibrated_reading(
+    record: Record, thermometer: Thermometer, point: FixedPoint, scale: Scale, simulated: bool
+) -> float | None:
+    if point.substance != "equilibrium hydrogen":
+        return None
+    from app.calibrations import latest_converter
+
+    try:
+        converter = latest_converter(record, thermometer.serial, scale, simulated)
+        return None if converter is None else float(converter.reading(assigned_k(point, scale)))
+    except TriplepointError:
+        return None  # its calibration does not reach this point

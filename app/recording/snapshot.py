@@ -1,0 +1,53 @@
+"""What a screen needs to know of a session in progress."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+from procedures.events import Channel, Setup
+from procedures.realization import Guidance
+from procedures.traces import Traces
+
+
+class State(StrEnum):
+    RECORDING = "recording"
+    WATCHING = "watching"  # another process records it
+    PAUSED = "paused"  # unfinished, and nobody records it
+    TAKEN_OVER = "taken over"
+    FAILED = "failed"  # `Snapshot.message` says why; the session can be resumed
+    ENDED = "ended"
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Never changes once made, so any thread may hold it."""
+
+    session_id: int
+    setup: Setup
+    state: State
+    elapsed_s: float
+    guidance: Guidance
+    traces: Traces
+    unsaved: int = 0  # readings and events that wait in memory
+    message: str = ""
+
+    def latest(self, channel: Channel = Channel.THERMOMETER) -> float | None:
+        trace = self.traces[channel]
+        return float(trace.values[-1]) if len(trace) else None
+
+    def age_s(self, channel: Channel = Channel.THERMOMETER) -> float | None:
+        trace = self.traces[channel]
+        return max(0.0, self.elapsed_s - float(trace.elapsed_s[-1])) if len(trace) else None
+
+
+class LiveSession(Protocol):
+    """A Recorder or a Watcher."""
+
+    @property
+    def snapshot(self) -> Snapshot: ...
+
+    def start(self) -> None:
+        """Run in a thread of its own."""
+
+    def stop(self) -> None:
+        """Stop, and wait until it has. An unfinished session can be resumed."""

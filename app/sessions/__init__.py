@@ -1,0 +1,1 @@
+"""Stored sessions, as the commands and the console present and amend them."""

@@ -1,0 +1,37 @@
+"""A session's raw data, for other programs. A format is one function and one entry in FORMATS."""
+
+import csv
+import json
+from collections.abc import Callable
+from typing import TextIO
+
+from app.sessions.describe import session_json
+from db.record import Record
+from procedures.events import Channel, Source
+
+
+def write_csv(record: Record, session_id: int, output: TextIO, marks: bool = False) -> None:
+    setup = record.sessions.get(session_id).setup
+    units = {Channel.THERMOMETER: setup.unit or "", Channel.BAROMETER: "Pa", Channel.FURNACE: "degC"}
+    # On every row, so that no cutting or sorting can make simulated readings pass for measured ones.
+    suffix = " (simulated)" if setup.source is Source.SIMULATED else ""
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(["time_utc", "elapsed_s", "channel", "value", "unit", *(["mark"] if marks else [])])
+    for reading in record.sessions.readings(session_id):
+        stamp = reading.time_utc.isoformat(timespec="milliseconds")
+        row = [stamp, reading.elapsed_s, reading.channel + suffix, reading.value, units[reading.channel]]
+        writer.writerow([*row, reading.mark.value] if marks else row)
+
+
+def write_json(record: Record, session_id: int, output: TextIO, marks: bool = False) -> None:
+    """The session as `show --json` gives it, with its readings by channel."""
+    content = session_json(record.sessions.get(session_id), record.sessions.events(session_id))
+    content["traces"] = {
+        channel.value: {"elapsed_s": trace.elapsed_s.tolist(), "values": trace.values.tolist()}
+        | ({"marked": trace.marked.tolist()} if marks else {})
+        for channel, trace in record.sessions.traces(session_id).items()
+    }
+    output.write(json.dumps(content, allow_nan=False) + "\n")
+
+
+FORMATS: dict[str, Callable[[Record, int, TextIO, bool], None]] = {"csv": write_csv, "json": write_json}

@@ -1,0 +1,132 @@
+"""The whole simulated bench: a cell, a thermometer in it, a bridge and a barometer."""
+
+import math
+import random
+from collections.abc import Iterable
+
+from app.simulator.cells import make_cell, relax
+from procedures import corrections
+from procedures.points import FixedPoint, Method, Scale, Sensor, usual_sensor
+from procedures.quantities import STANDARD_PRESSURE_PA
+from procedures.scales.assigned import assigned_k
+from procedures.sensors import nominal_reading
+
+R_TPW_OHM = 25.51234
+FIRST_CURRENT_A = 1e-3
+_ROOM_K = 296.0
+_STEP_S = 2.0
+_SENSOR_TAU_S, _WITHDRAWN_TAU_S = 12.0, 60.0
+_STEM_DECAY_M = 0.03
+_NOISE_CORRELATION = 0.3
+_RAISED_M = {
+    "raise-2cm": 0.02,
+    "raise-4cm": 0.04,
+    "raise-6cm": 0.06,
+    "full-depth": 0.0,
+    "homogeneity": 0.02,
+    "depth": 0.02,
+    "remelt": 0.01,
+}
+_STEM_ERRORS_K = {"poor-immersion": -0.15e-3, "short-boiler": -2e-3, "shallow-ingot": -0.1}
+
+
+def depth_m(point: FixedPoint) -> float:
+    return {Method.WATER_TRIPLE: 0.265, Method.CRYOGENIC_TRIPLE: 0.02}.get(point.method, 0.18)
+
+
+def thermometer_reading(sensor: Sensor, t90_k: float) -> float:
+    """The one simulated thermometer of each kind. Like a real one, it departs a little from the reference."""
+    if sensor is Sensor.THERMOCOUPLE:
+        return nominal_reading(sensor, t90_k, Scale.ITS90) * (1 - 6e-4)
+    rise = nominal_reading(sensor, t90_k, Scale.ITS90, 1.0) - 1
+    return R_TPW_OHM * (1 + rise * (1 - 6e-5) - 8e-6 * rise**2)
+
+
+class SimulatedBench:
+    """All its temperatures are on ITS-90, whichever scale the session reports on: the cell knows no scale."""
+
+    def __init__(self, point: FixedPoint, scale: Scale, seed: int, faults: Iterable[str] = ()) -> None:
+        self.elapsed_s = 0.0
+        self.current_a = FIRST_CURRENT_A
+        self.sensor = usual_sensor(point, scale)
+        self._point, self._scale, self._faults = point, scale, frozenset(faults)
+        self._chance = random.Random(f"{point.id}-{seed}")
+        self._cell = make_cell(point, self._faults, self._chance)
+        self._point_k = assigned_k(point, Scale.ITS90)
+        self._vapour = corrections.follows_vapour_pressure(point)
+        self._k_per_m = corrections.depth_coefficient_k_per_m(point, scale) or 0.0
+        self._k_per_pa = corrections.pressure_coefficient_k_per_pa(point, scale) or 0.0
+        self._defining_pa = corrections.defining_pressure_pa(point, scale) if self._vapour else STANDARD_PRESSURE_PA
+        # A manostat holds a boiling point within a few millikelvin; over a metal there is just the weather.
+        self._swing_pa = 0.5e-3 / self._k_per_pa if self._vapour else 60.0
+        self._mean_pa = self._defining_pa + self._chance.uniform(-1, 1) * (8 if self._vapour else 25) * self._swing_pa
+        self._phase = self._chance.uniform(0, 2 * math.pi)
+        self._noise_k = 1.5e-3 if self.sensor is Sensor.THERMOCOUPLE else 2e-5
+        self._noise = 0.0
+        self._heating_k = 8e-3 if "poor-contact" in self._faults else self._chance.uniform(0.6e-3, 1.2e-3)
+        self._stem_k = sum(_STEM_ERRORS_K.get(fault, 0.0) for fault in self._faults) or -1e-6
+        self._raised_m = 0.0
+        self._out_k: float | None = None  # the temperature around the thermometer while it is out of the cell
+        if point.method in (Method.WATER_TRIPLE, Method.BATH):
+            self._out_k = self._point_k + 2.0
+        self._held: float | None = None
+        self._sensor_k = self._target_k()
+
+    @property
+    def true_reading_at_assigned(self) -> float:
+        """What a perfect realization would find. For tests: the recorder never sees it."""
+        return thermometer_reading(self.sensor, self._point_k)
+
+    def act(self, step: str) -> None:
+        self._cell.act(step)
+        self._raised_m = _RAISED_M.get(step, self._raised_m)
+        if step == "withdraw":
+            self.withdraw(True)
+        elif step in ("insert", "reinsert"):
+            self.withdraw(False)
+
+    def withdraw(self, out: bool) -> None:
+        self._out_k = (_ROOM_K if self._point_k > _ROOM_K else self._point_k * 0.85) if out else None
+
+    def advance_to(self, elapsed_s: float) -> None:
+        while (dt_s := min(_STEP_S, elapsed_s - self.elapsed_s)) > 1e-9:
+            self.elapsed_s += dt_s
+            self._cell.advance(dt_s)
+            tau_s = _SENSOR_TAU_S if self._out_k is None else _WITHDRAWN_TAU_S
+            self._sensor_k = relax(self._sensor_k, self._target_k(), dt_s, tau_s)
+
+    def read_thermometer(self) -> float:
+        """In ohms or microvolts."""
+        fresh = self._chance.gauss(0, math.sqrt(1 - _NOISE_CORRELATION**2))
+        self._noise = _NOISE_CORRELATION * self._noise + fresh
+        reading = thermometer_reading(self.sensor, self._sensor_k + self._noise_k * self._noise)
+        if "strained-thermometer" in self._faults:
+            reading += 1.2e-5 * R_TPW_OHM
+        if "wrong-thermometer" in self._faults:
+            reading = reading * 4.0  # a 100 Ω one
+        if "inhomogeneous" in self._faults:
+            reading += 25.0 * self._raised_m
+        if "stuck-bridge" in self._faults and self.elapsed_s > 420:
+            self._held = reading = self._held or reading
+        return reading
+
+    def read_barometer_pa(self) -> float:
+        return self._pressure_pa() + self._chance.gauss(0, self._swing_pa / 40)
+
+    def _pressure_pa(self) -> float:
+        return self._mean_pa + self._swing_pa * math.sin(self._phase + self.elapsed_s / 500)
+
+    def _target_k(self) -> float:
+        if self._out_k is not None:
+            return self._out_k
+        current_a = FIRST_CURRENT_A if "current-stuck" in self._faults else self.current_a
+        heating_k = self._heating_k * (current_a / FIRST_CURRENT_A) ** 2 if self.sensor is Sensor.PLATINUM else 0.0
+        return (
+            self._point_k
+            + self._cell.offset_k()
+            + self._k_per_m * (depth_m(self._point) - self._raised_m)
+            + self._k_per_pa * (self._pressure_pa() - self._defining_pa)
+            + self._stem_k * math.exp(self._raised_m / _STEM_DECAY_M)
+            + (0.12 if "unconverted-hydrogen" in self._faults else 0.0)
+            + heating_k
+        )

@@ -1,0 +1,149 @@
+"""The physics of the cells. Temperatures are in kelvin from the point's equilibrium at the sensor."""
+
+import math
+import random
+from collections.abc import Set
+from typing import Protocol
+
+from procedures.points import FixedPoint, Method, PlateauKind
+
+
+class Cell(Protocol):
+    def advance(self, dt_s: float) -> None: ...
+
+    def act(self, step: str) -> None:
+        """The operator has done what this step asks."""
+
+    def offset_k(self) -> float: ...
+
+
+def relax(value: float, target: float, dt_s: float, tau_s: float) -> float:
+    return target + (value - target) * math.exp(-dt_s / tau_s)
+
+
+class Furnace:
+    """Follows a ramp to its setting, with a lag and the ripple of its controller."""
+
+    def __init__(self, offset_k: float) -> None:
+        self._ramp_k = self._setting_k = self._block_k = offset_k
+        self._rate_k_per_s = 0.0
+        self._time_s = 0.0
+
+    def set(self, setting_k: float, rate_k_per_min: float) -> None:
+        self._setting_k, self._rate_k_per_s = setting_k, rate_k_per_min / 60
+
+    def advance(self, dt_s: float) -> None:
+        self._time_s += dt_s
+        most_k = self._rate_k_per_s * dt_s
+        self._ramp_k += max(-most_k, min(most_k, self._setting_k - self._ramp_k))
+        self._block_k = relax(self._block_k, self._ramp_k, dt_s, 40.0)
+
+    def offset_k(self) -> float:
+        return self._block_k + 2e-3 * math.sin(self._time_s / 90)
+
+
+class PhaseCell:
+    """A sample that melts and freezes. Its enthalpy, divided by its heat capacity, is T + latent·F.
+
+    F is the liquid fraction. Impurities stay in the liquid, so the equilibrium lies at −depression/F.
+    """
+
+    _IN_FURNACE_TAU_S = 100.0
+    _LIFTED_TAU_S, _MOUTH_K = 1200.0, -150.0
+
+    def __init__(self, point: FixedPoint, faults: Set[str], chance: random.Random) -> None:
+        melts = point.plateau_kind is PlateauKind.MELT
+        self._latent_k = 20.0 if melts else 150.0
+        self._depression_k = 6e-4 if "impure-cell" in faults else chance.uniform(0.6e-5, 1.2e-5)
+        self._supercool_k = {
+            Method.SUPERCOOLED_FREEZE: math.inf if "no-nucleation" in faults else chance.uniform(18, 24),
+            Method.SLOW_FREEZE: chance.uniform(0.3, 0.6),
+        }.get(point.method, chance.uniform(0.04, 0.08))
+        self._freeze_setting_k = -12.0 if "short-plateau" in faults else -1.0
+        self._cooling_k_per_min = 0.1
+        self._too_cold = "short-plateau" in faults
+        start_k = 1.0 if melts else -3.0
+        self._furnace = Furnace(start_k)
+        self._nucleated = not melts
+        self._enthalpy_k = start_k + (0.0 if self._nucleated else self._latent_k)
+        self._lifted = False
+
+    def act(self, step: str) -> None:
+        if step in ("melt", "remelt"):
+            self._lifted = False
+            self._furnace.set(5.0, 2.0)
+        elif step in ("cool", "recool"):
+            self._furnace.set(-1.0, self._cooling_k_per_min)
+        elif step == "solidify":
+            self._furnace.set(-2.0, 1.0)
+        elif step == "warm":
+            self._furnace.set(0.35, 0.2)
+        elif step == "nucleate":
+            self._lifted = True
+        elif step in ("lower", "reinsert"):
+            self._lifted = False
+            if step == "reinsert":
+                self._nucleated = True
+                self._enthalpy_k -= 4.0  # the heat that the cold thermometer takes
+            if self._too_cold:
+                self._furnace.set(self._freeze_setting_k, 2.0)
+
+    def advance(self, dt_s: float) -> None:
+        self._furnace.advance(dt_s)
+        sample_k = self.offset_k()
+        around_k, tau_s = (
+            (self._MOUTH_K, self._LIFTED_TAU_S) if self._lifted else (self._furnace.offset_k(), self._IN_FURNACE_TAU_S)
+        )
+        self._enthalpy_k += relax(sample_k, around_k, dt_s, tau_s) - sample_k
+        if self._enthalpy_k >= self._latent_k:
+            self._nucleated = False
+        elif sample_k < -self._supercool_k:
+            self._nucleated = True
+
+    def offset_k(self) -> float:
+        enthalpy_k, latent_k = self._enthalpy_k, self._latent_k
+        if not self._nucleated:
+            return enthalpy_k - latent_k
+        liquid = (enthalpy_k + math.sqrt(enthalpy_k**2 + 4 * latent_k * self._depression_k)) / (2 * latent_k)
+        return enthalpy_k - latent_k * min(liquid, 1.0)
+
+
+class SteadyCell:
+    """A bath, a boiler or a vapour bulb: it comes to equilibrium once it is prepared, and stays there."""
+
+    _PREPARED_BY = frozenset({"condense", "boil", "insert"})
+    _SHIFTS_K = {  # noqa: RUF012
+        ("liquid-ratio", "impure-gas"): 1e-3,
+        ("pump-off", "volatile-impurity"): 1.5e-3,
+        ("power", "superheated-vapour"): 2e-3,
+        ("depth", "superheated-vapour"): -2e-3,
+    }
+
+    def __init__(self, point: FixedPoint, faults: Set[str]) -> None:
+        self._faults = faults
+        self._approach_k = {Method.CONDENSATION: 1.5, Method.BOILING: -8.0}.get(point.method, 0.0)
+        self._prepared = False
+        self._shift_k = -0.4e-3 if "impure-water" in faults else 0.0
+        self._strain_k = 0.0
+
+    def act(self, step: str) -> None:
+        self._prepared = self._prepared or step in self._PREPARED_BY
+        if step == "mantle":
+            self._strain_k = -0.3e-3
+        elif step in ("liquid-ratio", "pump-off"):
+            self._approach_k = -0.02
+        self._shift_k += sum(self._SHIFTS_K.get((step, fault), 0.0) for fault in self._faults)
+
+    def advance(self, dt_s: float) -> None:
+        self._strain_k = relax(self._strain_k, 0.0, dt_s, 8 * 3600.0)
+        if self._prepared:
+            self._approach_k = relax(self._approach_k, 0.0, dt_s, 25.0)
+            if "dirty-boiler" in self._faults:
+                self._shift_k += 1e-6 * dt_s
+
+    def offset_k(self) -> float:
+        return self._approach_k + self._shift_k + self._strain_k
+
+
+def make_cell(point: FixedPoint, faults: Set[str], chance: random.Random) -> Cell:
+    return SteadyCell(point, faults) if point.plateau_kind is PlateauKind.STEADY else PhaseCell(point, faults, chance)

@@ -1,0 +1,127 @@
+"""Sessions on the simulated bench."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from app.recording.begin import FeedAgain, begin
+from app.recording.clock import Moment
+from app.recording.feed import Feed
+from app.recording.recorder import Recorder
+from app.recording.setup import Choices, prepare
+from app.recording.snapshot import State
+from app.simulator import equipment
+from app.simulator.bench import R_TPW_OHM, SimulatedBench, thermometer_reading
+from app.simulator.faults import find_faults
+from app.simulator.feed import USUAL_SPEED, SimulatedFeed, replay
+from app.simulator.pilot import Pilot
+from db.record import Record
+from procedures.corrections import takes_pressure
+from procedures.equipment import Cell, Instrument, Thermometer
+from procedures.errors import InputError, WorkError
+from procedures.events import Event, Setup
+from procedures.points import FixedPoint, Method, Scale, Sensor, find_point
+from procedures.scales.assigned import assigned_k
+
+DEMO_OPERATOR = "Demo operator"
+
+
+@dataclass(frozen=True)
+class Demo:
+    point: FixedPoint
+    scale: Scale
+    seed: int = 1
+    faults: tuple[str, ...] = ()
+    extra_checks: tuple[str, ...] = ()
+    operator: str = DEMO_OPERATOR
+
+
+def begin_demo(record: Record, demo: Demo, speed: float = USUAL_SPEED) -> Recorder:
+    """A recorder on the simulated bench, not yet running."""
+    point, scale = demo.point, demo.scale
+    if point.method is Method.BY_HAND:
+        raise InputError(
+            f"{point.name} has no simulated bench: the program guides points from hydrogen up to copper. "
+            f"`triplepoint temperature {point.id}` gives its value."
+        )
+    needed = [fault.needs_check for fault in find_faults(demo.faults, point, scale) if fault.needs_check]
+    physics = SimulatedBench(point, scale, demo.seed, demo.faults)
+    choices = Choices(
+        point,
+        scale,
+        demo.operator,
+        thermometer=_register(record, equipment.thermometer(physics.sensor)),
+        cell=_register(record, equipment.cell(point, scale)),
+        readout=_register(record, equipment.readout(physics.sensor)),
+        barometer=_register(record, equipment.barometer()) if takes_pressure(point, scale) else None,
+        extra_checks=tuple(dict.fromkeys([*demo.extra_checks, *needed])),
+        new_mantle="young-mantle" in demo.faults,
+        ambient="Simulated room, 23 °C",
+    )
+    feed = SimulatedFeed(point, scale, physics, datetime.now(UTC), speed)
+    try:
+        setup = with_simulated_past(prepare(record, choices, feed.bench, simulated=True), demo)
+    except BaseException:
+        feed.close()
+        raise
+    return begin(record, setup, feed)
+
+
+def with_simulated_past(setup: Setup, demo: Demo) -> Setup:
+    """Each demo has the same earlier measurements to be checked against, whatever other demos did."""
+    setup = replace(setup, origin={"seed": demo.seed, "faults": list(demo.faults)})
+    if setup.thermometer is not None and "impure-platinum" in demo.faults:
+        setup = replace(setup, thermometer=replace(setup.thermometer, platinum_leg_w100=1.3912))
+    if setup.sensor is Sensor.THERMOCOUPLE:
+        return setup
+    water, hydrogen = demo.point.method is Method.WATER_TRIPLE, demo.point.substance == "equilibrium hydrogen"
+    earlier_r_tpw_ohm = R_TPW_OHM * (1 - 2e-7)
+    calibrated = thermometer_reading(setup.sensor, assigned_k(demo.point, Scale.ITS90) + 2e-3)
+    return replace(
+        setup,
+        previous_r_tpw_ohm=earlier_r_tpw_ohm,
+        other_cell_r_tpw_ohm=earlier_r_tpw_ohm if water and "strained-thermometer" not in demo.faults else None,
+        calibrated_reading=calibrated if hydrogen else None,
+        mantle_age_s=3 * 86400.0 if water and "young-mantle" not in demo.faults else None,
+    )
+
+
+def _register(record: Record, item: Thermometer | Cell | Instrument) -> str:
+    register = record.equipment
+    known = [*register.thermometers(), *register.cells(), *register.instruments()]
+    if not any(type(entry) is type(item) and entry.serial == item.serial for entry in known):
+        register.save(item, DEMO_OPERATOR, "The simulated bench")
+    return item.serial
+
+
+def simulation_again(speed: float = USUAL_SPEED) -> FeedAgain:
+    """For resuming: the bench is brought back to where it stood by doing again what the operator did."""
+
+    def feed(setup: Setup, events: list[Event], last: Moment) -> Feed:
+        point = find_point(setup.point or "")
+        physics = SimulatedBench(point, setup.scale, setup.origin["seed"], setup.origin["faults"])
+        for event in events:
+            replay(physics, event)
+        physics.advance_to(last.elapsed_s)
+        started_at = last.time_utc - timedelta(seconds=last.elapsed_s)
+        return SimulatedFeed(point, setup.scale, physics, started_at, speed)
+
+    return feed
+
+
+def run_headless(
+    record: Record,
+    point: FixedPoint,
+    scale: Scale,
+    seed: int = 1,
+    faults: tuple[str, ...] = (),
+    extra_checks: tuple[str, ...] = (),
+    operator: str = DEMO_OPERATOR,
+) -> int:
+    """Run a whole demo as fast as possible, answering its prompts. Returns the session's id."""
+    recorder = begin_demo(record, Demo(point, scale, seed, faults, extra_checks, operator), math.inf)
+    recorder.pilot = Pilot()
+    recorder.run(publishing=False)
+    if recorder.snapshot.state is not State.ENDED:
+        raise WorkError(recorder.snapshot.message)
+    return recorder.session_id

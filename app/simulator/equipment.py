@@ -1,0 +1,50 @@
+"""The simulated bench's entries in the equipment register. Their serial numbers say what they are."""
+
+from datetime import UTC, datetime, timedelta
+
+from app.simulator.bench import R_TPW_OHM, depth_m
+from procedures.corrections import takes_depth
+from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer
+from procedures.points import FixedPoint, Method, Scale, Sensor
+
+_MAKER = "Simulated"
+_TRACEABILITY = "None: simulated"
+
+
+def thermometer(sensor: Sensor) -> Thermometer:
+    if sensor is Sensor.THERMOCOUPLE:
+        uncertainties = {"inhomogeneity_k": 0.05, "non_uniqueness_k": 0.05}
+        return Thermometer("SIM-TC", sensor, _MAKER, "type S", platinum_leg_w100=1.3925, uncertainties=uncertainties)
+    uncertainties = {"drift_k": 5e-5, "non_uniqueness_k": 1e-4}
+    return Thermometer("SIM-SPRT", sensor, _MAKER, "25 Ω SPRT", round(R_TPW_OHM, 4), uncertainties=uncertainties)
+
+
+def cell(point: FixedPoint, scale: Scale) -> Cell:
+    water = point.method is Method.WATER_TRIPLE
+    return Cell(
+        f"SIM-{point.id.upper()}",
+        point.id,
+        _MAKER,
+        depth_m(point) if takes_depth(point, scale) else None,
+        mantle_made_at=datetime.now(UTC) - timedelta(days=3) if water else None,
+        traceability=_TRACEABILITY,
+        uncertainties={
+            "impurities_k": 2e-5 if water else 2e-4,
+            "isotopes_k": 2e-5,
+            "pressure_pa": 10.0,
+            "depth_m": 0.005,
+            "heat_flux_k": 2e-5,
+        },
+    )
+
+
+def readout(sensor: Sensor) -> Instrument:
+    if sensor is Sensor.THERMOCOUPLE:
+        return Instrument("SIM-DVM", maker=_MAKER, traceability=_TRACEABILITY, uncertainties={"emf_uv": 0.2})
+    uncertainties = {"bridge_relative": 5e-8, "resistor_relative": 2e-7}
+    return Instrument("SIM-BRIDGE", maker=_MAKER, traceability=_TRACEABILITY, uncertainties=uncertainties)
+
+
+def barometer() -> Instrument:
+    role, uncertainties = InstrumentRole.BAROMETER, {"pressure_pa": 1.0}
+    return Instrument("SIM-BARO", role, _MAKER, traceability=_TRACEABILITY, uncertainties=uncertainties)

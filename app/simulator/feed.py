@@ -1,0 +1,112 @@
+"""The simulated bench as a recorder's feed. Its time runs fast, and slows for prompts."""
+
+import math
+import threading
+import time
+from datetime import datetime, timedelta
+
+from app.instruments.bench import Bench, parse_bench
+from app.recording.clock import Moment
+from app.recording.feed import Stamped
+from app.recording.sampler import Sampler
+from app.simulator.bench import SimulatedBench
+from app.simulator.server import InstrumentServer
+from procedures.corrections import follows_vapour_pressure, takes_pressure
+from procedures.events import Channel, Event, EventKind
+from procedures.points import FixedPoint, Scale
+from procedures.realization import Prompt
+
+USUAL_SPEED = 130.0
+INTERVAL_S = 10.0
+_WEATHER_INTERVAL_S = 300.0
+_PROMPT_SPEED, _SUPERCOOL_SPEED = 4.0, 20.0
+_LONGEST_WAIT_S = 0.1
+
+
+class SimulatedFeed:
+    """With `speed` infinite it waits for nothing, and the same seed gives the same readings."""
+
+    def __init__(
+        self, point: FixedPoint, scale: Scale, physics: SimulatedBench, started_at: datetime, speed: float
+    ) -> None:
+        self.speed = speed
+        self._physics, self._started_at = physics, started_at
+        self._elapsed_s = physics.elapsed_s
+        self._woken = threading.Event()
+        self._servers = [InstrumentServer("simulated bridge", physics, physics.read_thermometer)]
+        text = _section(Channel.THERMOMETER, "simulated-bridge", self._servers[0], physics.sensor.unit, INTERVAL_S)
+        if takes_pressure(point, scale):
+            self._servers.append(InstrumentServer("simulated barometer", physics, physics.read_barometer_pa))
+            interval_s = INTERVAL_S if follows_vapour_pressure(point) else _WEATHER_INTERVAL_S
+            text = _section(Channel.BAROMETER, "generic-scpi", self._servers[1], "Pa", interval_s) + text
+        self.bench: Bench = parse_bench(text, "the simulated bench")
+        # The barometer comes first, so that each reading has its pressure.
+        configs = sorted(self.bench.channels.items())
+        self._samplers = [Sampler(channel, config, self) for channel, config in configs]
+        self._due_s = [self._elapsed_s + (INTERVAL_S if self._elapsed_s else 0.0)] * len(configs)
+        self.thermometer: Sampler | None = self._samplers[-1]
+
+    def now(self) -> Moment:
+        return Moment(self._elapsed_s, self._started_at + timedelta(seconds=self._elapsed_s))
+
+    def start(self) -> None:
+        """It is read in the recorder's own thread."""
+
+    def collect(self, prompt: Prompt | None) -> list[Stamped]:
+        self._pass_time(min(self._due_s), self._speed_for(prompt))
+        arrivals: list[Stamped] = []
+        for index, sampler in enumerate(self._samplers):
+            if self._due_s[index] <= self._elapsed_s:
+                self._physics.advance_to(self._elapsed_s)
+                self._due_s[index] += sampler.config.interval_s
+                arrivals += [(self.now(), item) for item in sampler.take()]
+        return arrivals
+
+    def _speed_for(self, prompt: Prompt | None) -> float:
+        if prompt is None or math.isinf(self.speed):
+            return self.speed
+        if prompt.asks and prompt.step not in ("second-current", "first-current"):
+            return min(self.speed, _PROMPT_SPEED)
+        return (
+            min(self.speed, _SUPERCOOL_SPEED * max(1.0, self.speed / USUAL_SPEED))
+            if prompt.step == "nucleate"
+            else self.speed
+        )
+
+    def _pass_time(self, until_s: float, speed: float) -> None:
+        if math.isinf(speed):
+            self._elapsed_s = until_s
+            return
+        began = time.monotonic()
+        self._woken.wait(min(_LONGEST_WAIT_S, (until_s - self._elapsed_s) / speed))
+        self._woken.clear()
+        self._elapsed_s = min(until_s, round(self._elapsed_s + (time.monotonic() - began) * speed, 3))
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def witness(self, event: Event) -> None:
+        replay(self._physics, event)
+
+    def close(self) -> None:
+        for sampler in self._samplers:
+            sampler.close()
+        for server in self._servers:
+            server.stop()
+
+
+def replay(physics: SimulatedBench, event: Event) -> None:
+    """What the operator confirms is done to the simulated bench."""
+    if event.kind is EventKind.ANSWER:
+        physics.advance_to(event.elapsed_s)
+        physics.act(event.data["step"])
+    elif event.kind is EventKind.WITHDRAWN:
+        physics.advance_to(event.elapsed_s)
+        physics.withdraw(event.data["out"])
+
+
+def _section(channel: Channel, profile: str, server: InstrumentServer, unit: str, interval_s: float) -> str:
+    return (
+        f'[{channel}]\nprofile = "{profile}"\nresource = "{server.resource}"\nunit = "{unit}"\n'
+        f'interval = "{interval_s:g}s"\ntimeout = "5s"\n'
+    )

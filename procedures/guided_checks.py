@@ -1,0 +1,158 @@
+"""The checks of Appendix 7, each from its measured figures to a verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from procedures.checks import Check, within
+from procedures.events import Setup
+from procedures.limits import Limits
+from procedures.plateau import Level, Plateau
+from procedures.points import Method, find_point
+from procedures.quantities import ICE_POINT_K
+from procedures.recipes.model import APPENDIX_7, Agreement, AtLeast, Entry
+from procedures.results import Result
+from procedures.traces import Trace
+
+MELTING_RANGE_K = 1e-3  # §9
+WATER_POINT_CHANGE = 4e-6  # §1, of R(0 °C)
+WATER_POINT_CHANGE_BEST = 5e-7  # §1
+TWO_CELLS_AGREE_K = 0.2e-3  # §4
+MANTLE_AGE_S = 24 * 3600.0  # §4: stable after one to three days
+PLATINUM_LEG_W100 = 1.3920  # 2.5.4
+SELF_HEATING_K = 5e-3  # default: the standard gives no limit
+HYDROGEN_CONVERSION_K = 0.03  # default: a quarter of the 0.12 K by which normal hydrogen boils higher, §5
+# The flat part of a melt is taken as the time from a fifth to four fifths of it.
+_FLAT_PART = (0.2, 0.8)
+_IN_MELT_K = 0.05
+_COVERAGE = 3.0
+
+
+def _check(check_id: str, name: str, value_k: float, limit_k: float, clause: str, advice: str) -> Check:
+    passed = within(value_k, limit_k)
+    source = f"{APPENDIX_7} {clause}"
+    return Check(check_id, name, passed, value_k * 1e3, limit_k * 1e3, "mK", source, "" if passed else advice)
+
+
+def agreement(rule: Agreement, clause: str, difference_k: float, limits: Limits) -> Check:
+    return _check(rule.id, rule.name, difference_k, limits.band_k, clause, rule.advice)
+
+
+def at_least(step_id: str, rule: AtLeast, clause: str, entered: float) -> Check:
+    unit, shown = ("min", lambda s: s / 60) if rule.entry is Entry.DURATION else ("degC", lambda k: k - ICE_POINT_K)
+    passed = entered >= rule.minimum - 1e-9
+    detail = "The limit is a minimum." if passed else "This is below the minimum. Anneal again, and repeat this step."
+    return Check(
+        step_id, rule.name, passed, shown(entered), shown(rule.minimum), unit, f"{APPENDIX_7} {clause}", detail
+    )
+
+
+def purity(melting: Trace, melt: Plateau, per_kelvin: float) -> Check:
+    """The span of the flat part of a melting curve."""
+    offsets_k = (melting.values - melt.value) / per_kelvin
+    times_s = melting.elapsed_s[abs(offsets_k) < _IN_MELT_K]
+    start_s, length_s = times_s[0], times_s[-1] - times_s[0]
+
+    def level_k(fraction: float) -> float:
+        distances_s = abs(melting.elapsed_s - (start_s + fraction * length_s))
+        return float(np.median(offsets_k[distances_s <= max(0.04 * length_s, distances_s.min())]))
+
+    advice = "The metal is not pure enough for a primary point. Use another cell, or allow for it in the uncertainty."
+    span_k = level_k(_FLAT_PART[1]) - level_k(_FLAT_PART[0])
+    return _check("purity", "Purity, from the melting range", span_k, MELTING_RANGE_K, "§9", advice)
+
+
+@dataclass(frozen=True)
+class DepthLevel:
+    raised_m: float
+    elapsed_s: float
+    level: Level
+
+
+def immersion(levels: Sequence[DepthLevel], per_kelvin: float, expected_k_per_m: float, limits: Limits) -> Check:
+    """The slope against depth. The first and last levels are at full depth, which separates it from the drift."""
+    raised_m = np.array([each.raised_m for each in levels])
+    hours = np.array([each.elapsed_s - levels[0].elapsed_s for each in levels]) / 3600
+    offsets_k = np.array([each.level.value - levels[0].level.value for each in levels]) / per_kelvin
+    solver = np.linalg.pinv(np.column_stack([np.ones(len(levels)), -raised_m, hours]))
+    intercept_k, slope_k_per_m, drift_k_per_h = solver @ offsets_k
+    u_slope = float(np.linalg.norm(solver[1] * [each.level.u_value / per_kelvin for each in levels]))
+    # With very quiet readings, a departure of half the flatness band over the whole profile is still harmless.
+    limit_k_per_m = max(_COVERAGE * u_slope, limits.band_k / 2 / float(raised_m.max()))
+    passed = within(slope_k_per_m - expected_k_per_m, limit_k_per_m)
+    detail = f"Measured {slope_k_per_m * 1e3:+.2f} mK/m; the hydrostatic head gives {expected_k_per_m * 1e3:+.2f} mK/m."
+    profile_mk = (offsets_k - intercept_k - drift_k_per_h * hours) * 1e3
+    return Check(
+        "immersion",
+        "Immersion profile",
+        passed,
+        float(slope_k_per_m - expected_k_per_m) * 1e3,
+        limit_k_per_m * 1e3,
+        "mK/m",
+        f"{APPENDIX_7} §1, Table 1",
+        detail + ("" if passed else " Heat flows along the stem: immerse deeper, or improve the contact in the well."),
+        tuple(zip(raised_m.tolist(), profile_mk.tolist(), strict=True)),
+    )
+
+
+def result_checks(setup: Setup, result: Result, mantle_age_s: float | None = None) -> list[Check]:
+    """The checks that need only the result and what was known at set-up."""
+    point = find_point(setup.point or "")
+    checks = [] if point.method is Method.BY_HAND else [_flatness(result)]
+    if result.self_heating is not None:
+        checks.append(_self_heating(result.self_heating.delta, result.self_heating.u_delta, result.per_kelvin))
+    if point.method is Method.WATER_TRIPLE and result.unit == "ohm":
+        checks += _water_point(setup, result, mantle_age_s)
+    if point.substance == "equilibrium hydrogen" and setup.calibrated_reading is not None:
+        offset_k = (result.reading_at_assigned - setup.calibrated_reading) / result.per_kelvin
+        advice = "The thermometer's calibration suggests unconverted hydrogen. Renew the catalyst and wait."
+        checks.append(_check("conversion", "Hydrogen is converted", offset_k, HYDROGEN_CONVERSION_K, "§5", advice))
+    if setup.thermometer is not None and (w100 := setup.thermometer.platinum_leg_w100) is not None:
+        passed = w100 >= PLATINUM_LEG_W100
+        detail = "The limit is a minimum." if passed else "The platinum is not pure enough for a standard thermocouple."
+        name, source = "W(100 °C) of the platinum leg", "GOST 8.157-75, 2.5.4"
+        checks.append(Check("platinum-leg", name, passed, w100, PLATINUM_LEG_W100, "", source, detail))
+    return checks
+
+
+def _flatness(result: Result) -> Check:
+    plateau, limits = result.plateau, result.basis.limits
+    name = f"Time flat within ±{limits.band_k * 1e3:g} mK"
+    detail = "The limit is a minimum." if plateau.meets_limits else " ".join(plateau.reasons)
+    minutes = plateau.flat_s / 60, limits.duration_s / 60
+    return Check("flatness", name, plateau.meets_limits, *minutes, "min", limits.source, detail)
+
+
+def _self_heating(delta: float, u_delta: float, per_kelvin: float) -> Check:
+    advice = "The thermometer is in poor contact with the well, or its current is too high."
+    check = _check(
+        "self-heating", "Self-heating", delta / per_kelvin, SELF_HEATING_K, "§1; the limit is a default", advice
+    )
+    if check.passed and not delta > _COVERAGE * u_delta + 1e-5 * per_kelvin:
+        detail = "The higher current did not warm the thermometer. Check that it really changed, and repeat the step."
+        return Check(check.id, check.name, False, check.value, check.limit, check.unit, check.source, detail)
+    return check
+
+
+def _water_point(setup: Setup, result: Result, mantle_age_s: float | None) -> list[Check]:
+    checks = []
+    if mantle_age_s is not None:
+        passed = mantle_age_s >= MANTLE_AGE_S
+        detail = "The limit is a minimum." if passed else "A young mantle reads low. Age it in ice and measure again."
+        hours = mantle_age_s / 3600, MANTLE_AGE_S / 3600
+        checks.append(Check("mantle-age", "Age of the mantle", passed, *hours, "h", f"{APPENDIX_7} §4", detail))
+    if setup.previous_r_tpw_ohm is not None:
+        limit = WATER_POINT_CHANGE_BEST if setup.thermometer and setup.thermometer.best_grade else WATER_POINT_CHANGE
+        change = result.reading_at_assigned / setup.previous_r_tpw_ohm - 1
+        passed = within(change, limit)
+        detail = "" if passed else "The thermometer is strained. Anneal it at 500 °C for 30 min and measure again."
+        name = "Change of R at the water triple point"
+        checks.append(
+            Check("water-point-change", name, passed, change * 1e6, limit * 1e6, "ppm", f"{APPENDIX_7} §1", detail)
+        )
+    if setup.other_cell_r_tpw_ohm is not None:
+        difference_k = (result.reading_at_assigned - setup.other_cell_r_tpw_ohm) / result.per_kelvin
+        advice = "One of the two cells is impure or has leaked. Compare both with a third."
+        checks.append(_check("two-cells", "Agreement of two cells", difference_k, TWO_CELLS_AGREE_K, "§4", advice))
+    return checks

@@ -1,0 +1,249 @@
+"""Whether the condition that ends a step is met, and what has gone wrong if it cannot be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procedures import reduction
+from procedures.corrections import follows_vapour_pressure, pressure_range_pa
+from procedures.errors import InputError
+from procedures.evaluation import measured_pressure, point_of
+from procedures.events import Setup
+from procedures.realization.observer import Observer
+from procedures.realization.progress import Alarm, Measurement, Progress
+from procedures.recipes import model
+from procedures.recipes.common import PLATEAU_STEP
+from procedures.recipes.model import Step
+
+NO_NUCLEATION = Alarm(
+    "no-nucleation",
+    "The metal has not nucleated: it has cooled far below its point with no rise.",
+    "Tap the tube gently. If the reading still falls, lower the cell and repeat from the melt.",
+)
+ENDED_EARLY = Alarm(
+    "ended-early",
+    "The plateau ended before it was flat for long enough.",
+    "Repeat from the first heating or cooling step, with the furnace nearer the point so that the plateau lasts.",
+)
+NO_PLATEAU = Alarm(
+    "no-plateau",
+    "No plateau has met the limits in two hours.",
+    "Check the furnace's setting, the immersion and the leads. Repeat from an earlier step, or override with a reason.",
+)
+STUCK = Alarm(
+    "stuck",
+    "The instrument repeats one value where noise is expected, so it is stuck and not flat.",
+    "Check that it is still measuring and not on hold, and that it shows enough digits.",
+)
+RECOVERING = Alarm(
+    "recovering",
+    "Readings are set aside while the thermometer settles.",
+    "Make sure that it is at full depth and at the first measuring current.",
+)
+FAR_FROM_POINT, PRESSURE_RANGE, BAROMETER_SILENT = "far-from-point", "pressure-range", "barometer-silent"
+ALARM_IDS = frozenset(
+    {NO_NUCLEATION.id, ENDED_EARLY.id, NO_PLATEAU.id, STUCK.id, RECOVERING.id}
+    | {FAR_FROM_POINT, PRESSURE_RANGE, BAROMETER_SILENT}
+)
+_STEADY_K_PER_MIN = 0.005
+_STEADY_AFTER_S = 1200.0
+
+
+@dataclass(frozen=True)
+class Assessment:
+    done: bool = False
+    measurement: Measurement | None = None
+    alarms: tuple[Alarm, ...] = ()
+    fraction: float | None = None  # of the wait that has passed
+    detail: str = ""
+    undecidable: bool = False  # the readings cannot tell, so the operator is asked a second time
+
+
+@dataclass(frozen=True)
+class Situation:
+    setup: Setup
+    progress: Progress
+    observer: Observer
+    step: Step
+    elapsed_s: float
+
+    @property
+    def started_s(self) -> float:
+        return self.progress.started_s[self.step.id]
+
+    @property
+    def ready_s(self) -> float | None:
+        """When the operator's part of the step was done."""
+        return self.progress.answered_s if self.step.instruction else self.started_s
+
+
+def assess(now: Situation) -> Assessment:
+    match until := now.step.until:
+        case model.Confirmed() | model.AtLeast():
+            return Assessment(done=now.ready_s is not None)
+        case model.HeldBeyond():
+            return _held_beyond(now, until)
+        case model.CooledToPoint():
+            return _cooled_to_point(now)
+        case model.Recalescence():
+            return _recalescence(now, until)
+        case model.Flat():
+            return _flat(now, until)
+        case model.PlateauOver():
+            return _plateau_over(now)
+        case model.Settled():
+            return _settled(now, until)
+        case model.PressureKnown():
+            return Assessment(done=_pressure_known(now))
+        case model.Reviewed():
+            passed = all(check.passed for check in now.progress.checks.values())
+            return Assessment(done=passed or now.ready_s is not None)
+
+
+def _ask_again(now: Situation) -> Assessment:
+    detail = "The register has no R(0.01 °C) for this thermometer, so you must judge this. Confirm when it is so."
+    return Assessment(done=now.progress.answer_count >= 2, detail=detail, undecidable=True)
+
+
+def _held_beyond(now: Situation, until: model.HeldBeyond) -> Assessment:
+    expectation = now.observer.expectation()
+    if expectation.nominal is None:
+        return _ask_again(now)
+    side = 1.0 if until.offset_k > 0 else -1.0
+    needed_k = max(abs(until.offset_k), expectation.nominal_within_k)
+    recent = now.observer.thermometer.between(max(now.started_s, now.elapsed_s - 2 * until.hold_s)).unmarked()
+    offset_k = now.observer.offset_k(now.observer.latest())
+    if len(recent) < 3 or offset_k is None:
+        return Assessment()
+    beyond = side * (recent.values - expectation.nominal) / expectation.per_kelvin >= needed_k
+    # Two readings in a row inside the limit restart the hold; one is a spike.
+    inside = np.flatnonzero(~beyond[1:] & ~beyond[:-1])
+    held_s = float(recent.elapsed_s[-1] - recent.elapsed_s[inside[-1] + 1 if len(inside) else 0])
+    detail = f"Now {offset_k:+.2f} K from the point; it must stay beyond {side * needed_k:+.1f} K."
+    return Assessment(done=held_s >= until.hold_s, fraction=min(1.0, held_s / until.hold_s), detail=detail)
+
+
+def _cooled_to_point(now: Situation) -> Assessment:
+    flatness = now.observer.flatness
+    if flatness is not None and flatness.found:
+        return Assessment(done=True)
+    offset_k = now.observer.offset_k(now.observer.latest())
+    if offset_k is None:
+        return _ask_again(now) if now.observer.expectation().nominal is None else Assessment()
+    reached = offset_k <= now.observer.expectation().nominal_within_k and not now.progress.withdrawn
+    return Assessment(done=reached, detail=f"Now {offset_k:+.2f} K from the point.")
+
+
+def _recalescence(now: Situation, until: model.Recalescence) -> Assessment:
+    trace = now.observer.thermometer.between(now.started_s)
+    if len(trace) < 4:
+        return Assessment()
+    recent = trace.between(min(now.elapsed_s - until.within_s, trace.elapsed_s[-4])).values
+    # Two readings must agree at the bottom and two at the top, so that one spike cannot raise the prompt.
+    bottom = float(np.maximum(recent[:-2], recent[1:-1]).min())
+    rise_k = (float(recent[-2:].min()) - bottom) / now.observer.expectation().per_kelvin
+    offset_k = now.observer.offset_k(now.observer.latest())
+    too_cold = offset_k is not None and offset_k < -until.give_up_k
+    overdue = too_cold or now.elapsed_s - (now.ready_s or now.elapsed_s) > until.give_up_s
+    return Assessment(
+        done=rise_k >= until.rise_k and not now.progress.withdrawn,
+        alarms=(NO_NUCLEATION,) if overdue else (),
+        detail="" if offset_k is None else f"Now {offset_k:+.1f} K from the point.",
+    )
+
+
+def _flat(now: Situation, until: model.Flat) -> Assessment:
+    flatness, expectation = now.observer.flatness, now.observer.expectation()
+    alarms = [*_pressure_alarms(now), *_far_from_point(now)]
+    if now.elapsed_s - now.started_s > until.overdue_s + expectation.limits.duration_s and not alarms:
+        alarms.append(NO_PLATEAU)
+    if flatness is None:
+        return Assessment(alarms=tuple(alarms))
+    if flatness.stuck or (flatness.ended and not flatness.found):
+        return Assessment(alarms=(STUCK if flatness.stuck else ENDED_EARLY,))
+    if not flatness.found or flatness.window_s is None:
+        return Assessment(alarms=tuple(alarms), detail="Looking for the plateau.")
+    start_s, end_s = max(flatness.window_s[0], now.progress.repeated_s), flatness.window_s[1]
+    fraction = min(1.0, min(flatness.flat_s, max(0.0, end_s - start_s)) / expectation.limits.duration_s)
+    if flatness.meets_limits and fraction == 1.0:
+        plateau = now.observer.plateau_in((start_s, end_s))
+        if plateau.meets_limits:
+            return Assessment(done=True, measurement=Measurement((start_s, end_s), plateau.value))
+    return Assessment(alarms=tuple(alarms), fraction=fraction)
+
+
+def _far_from_point(now: Situation) -> list[Alarm]:
+    observer = now.observer
+    if now.elapsed_s - now.started_s < _STEADY_AFTER_S:
+        return []
+    recent = observer.reduced(observer.thermometer.between(now.elapsed_s - 120).unmarked())
+    offset_k = observer.offset_k(float(np.median(recent.values))) if len(recent) else None
+    if offset_k is None or abs(offset_k) <= observer.expectation().nominal_within_k:
+        return []
+    if active := now.progress.alarms.get(FAR_FROM_POINT):
+        return [active]
+    rate = observer.rate_k_per_min()
+    if rate is None or (abs(rate) > _STEADY_K_PER_MIN and rate * offset_k < 0):
+        return []  # still on its way there
+    text = f"The reading is {abs(offset_k):.2f} K {'above' if offset_k > 0 else 'below'} where this point should be."
+    advice = (
+        "Check the cell, the furnace's setting, and that the thermometer and its R(0.01 °C) are the registered ones."
+    )
+    return [Alarm(FAR_FROM_POINT, text, advice)]
+
+
+def _pressure_alarms(now: Situation) -> list[Alarm]:
+    point, barometer = point_of(now.setup), now.observer.barometer
+    if not follows_vapour_pressure(point) or not len(barometer):
+        return []
+    if now.elapsed_s - barometer.elapsed_s[-1] > reduction.PAIRING_S:
+        if (now.progress.typed_pressure_s or 0.0) > barometer.elapsed_s[-1] + reduction.PAIRING_S:
+            return []
+        text = "With no pressure, the readings cannot be reduced to constant pressure, so the plateau waits."
+        return [Alarm(BAROMETER_SILENT, text, "Restore the barometer, or hold the pressure steady and type it in.")]
+    low_pa, high_pa = pressure_range_pa(point, now.setup.scale)
+    if low_pa <= barometer.values[-1] <= high_pa:
+        return []
+    advice = f"Bring it between {low_pa / 1e3:.2f} and {high_pa / 1e3:.2f} kPa."
+    return [Alarm(PRESSURE_RANGE, "The pressure is outside the range of this point's equation.", advice)]
+
+
+def _plateau_over(now: Situation) -> Assessment:
+    flatness, detector = now.observer.flatness, now.observer.detector
+    accepted = now.progress.measured.get(PLATEAU_STEP)
+    if flatness is None or detector is None or accepted is None or not flatness.ended:
+        return Assessment()
+    start_s, end_s = accepted.window_s
+    for plateau in detector.analysis().plateaus:
+        if plateau.start_s < end_s and plateau.end_s > start_s and plateau.meets_limits:
+            return Assessment(done=True, measurement=Measurement((plateau.start_s, plateau.end_s), plateau.value))
+    return Assessment(done=True)
+
+
+def _settled(now: Situation, until: model.Settled) -> Assessment:
+    if now.ready_s is None or now.progress.withdrawn:
+        return Assessment()
+    start_s = max(now.ready_s + until.settle_s, now.progress.interrupted_s)
+    fraction = min(1.0, (now.elapsed_s - now.ready_s) / max(start_s + until.measure_s - now.ready_s, 1e-9))
+    trace = now.observer.thermometer.between(start_s)
+    alarms = tuple(_pressure_alarms(now))
+    if len(trace) < until.readings or trace.elapsed_s[-1] - start_s < until.measure_s:
+        enough = len(trace) / until.readings if now.elapsed_s >= start_s + until.measure_s else 1.0
+        return Assessment(alarms=alarms, fraction=min(fraction, enough))
+    if len(now.observer.reduced(trace)) < until.readings:
+        return Assessment(alarms=alarms, fraction=fraction)
+    window_s = (float(trace.elapsed_s[0]), float(trace.elapsed_s[-1]))
+    try:
+        return Assessment(done=True, measurement=Measurement(window_s, now.observer.level(window_s).value))
+    except InputError:
+        return Assessment(alarms=alarms, fraction=fraction)
+
+
+def _pressure_known(now: Situation) -> bool:
+    accepted = now.progress.measured.get(PLATEAU_STEP)
+    if accepted is None or measured_pressure(now.setup, now.observer.traces, accepted.window_s) is not None:
+        return True
+    typed_s = now.progress.typed_pressure_s
+    if follows_vapour_pressure(point_of(now.setup)):
+        return typed_s is not None and typed_s >= accepted.window_s[0]  # one typed at set-up is hours old
+    return typed_s is not None or now.setup.pressure_pa is not None

@@ -1,0 +1,159 @@
+"""The readings of a realization, and what the plateau detector makes of them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from procedures import reduction
+from procedures.corrections import defining_pressure_pa, follows_vapour_pressure
+from procedures.evaluation import limits_of, point_of, typed_pressure_pa
+from procedures.events import Channel, Reading, Setup
+from procedures.plateau import (
+    Expectation,
+    Level,
+    LiveDetector,
+    LiveStatus,
+    Plateau,
+    evaluate_window,
+    expect,
+    mean_level,
+)
+from procedures.points import Method, PlateauKind
+from procedures.realization.progress import Progress
+from procedures.recipes.freezing import MELT_STEP
+from procedures.results import Window
+from procedures.traces import EMPTY_TRACE, GrowingTrace, Trace, Traces
+
+# The water point is what R(0.01 °C) is learnt from, so the register's rough figure must not rule a plateau out.
+_WATER_POINT_WITHIN_K = 2.0
+# The same cell's melt, seen with the same thermometer, locates the freeze far better than a nominal value.
+_FROM_MELT_WITHIN_K = 0.05
+_RATE_SPAN_S = 180.0
+# The detector looks again after this many readings or this much time, whichever comes first.
+_LOOK_EVERY_READINGS, _LOOK_EVERY_S = 10, 60.0
+
+
+class Observer:
+    def __init__(self, setup: Setup, progress: Progress, traces: Traces) -> None:
+        self._setup = setup
+        self._progress = progress
+        self._growing = {channel: GrowingTrace(traces.get(channel, EMPTY_TRACE)) for channel in Channel}
+        self._expected: tuple[object, Expectation] | None = None
+        self._watched: tuple[float, Expectation, bool] | None = None
+        self._detector: LiveDetector | None = None
+        self._fed_until_s = -math.inf
+        self.flatness: LiveStatus | None = None
+
+    def add(self, reading: Reading) -> None:
+        self._growing[reading.channel].append(reading.elapsed_s, reading.value, bool(reading.mark))
+
+    @property
+    def traces(self) -> Traces:
+        return {channel: growing.trace for channel, growing in self._growing.items()}
+
+    @property
+    def thermometer(self) -> Trace:
+        return self._growing[Channel.THERMOMETER].trace
+
+    @property
+    def barometer(self) -> Trace:
+        return self._growing[Channel.BAROMETER].trace
+
+    def latest(self) -> float | None:
+        """The reading now. The median of three ignores a spike."""
+        values = sorted(self.thermometer.values[-3:].tolist())
+        return float(values[1]) if len(values) == 3 else None
+
+    def expectation(self, kind: PlateauKind | None = None) -> Expectation:
+        """Where the plateau should lie for this thermometer, and its sensitivity there."""
+        setup, point = self._setup, point_of(self._setup)
+        melt = self._progress.measured.get(MELT_STEP)
+        hint = None
+        if setup.unit == "ohm" and setup.r_tpw_ohm is None and (latest := self.latest()) is not None and latest > 0:
+            hint = 1.05 ** round(math.log(latest, 1.05))  # in steps, so that the detector is seldom rebuilt
+        if self._expected is None or self._expected[0] != (hint, melt):
+            expectation = expect(point, setup.scale, setup.unit, setup.r_tpw_ohm, limits_of(setup), hint)
+            if melt is not None:
+                expectation = replace(expectation, nominal=melt.value, nominal_within_k=_FROM_MELT_WITHIN_K)
+            elif point.method is Method.WATER_TRIPLE:
+                expectation = replace(expectation, nominal_within_k=_WATER_POINT_WITHIN_K)
+            self._expected = (hint, melt), expectation
+        return self._expected[1] if kind is None else replace(self._expected[1], kind=kind)
+
+    def offset_k(self, value: float | None) -> float | None:
+        """How far a reading is from the expected plateau, where that is known."""
+        expectation = self.expectation()
+        if value is None or expectation.nominal is None:
+            return None
+        return (value - expectation.nominal) / expectation.per_kelvin
+
+    def rate_k_per_min(self) -> float | None:
+        trace = self.thermometer
+        if len(trace) < 6:
+            return None
+        recent = trace.between(min(trace.elapsed_s[-1] - _RATE_SPAN_S, trace.elapsed_s[-6]))
+        half = len(recent) // 2
+        steps_s = recent.elapsed_s[-half:] - recent.elapsed_s[:half]
+        slopes = np.sort((recent.values[-half:] - recent.values[:half]) / np.maximum(steps_s, 1e-9))
+        return 60 * float(slopes[half // 2]) / self.expectation().per_kelvin
+
+    def reduced(self, trace: Trace) -> Trace:
+        """For a boiling point with a barometer, the readings at the defining pressure; otherwise as they are."""
+        point, scale = point_of(self._setup), self._setup.scale
+        if not len(trace) or not self._follows_barometer():
+            return trace
+        pressures_pa = reduction.paired_pressures_pa(trace.elapsed_s, self.barometer)
+        to_pa, per_kelvin = defining_pressure_pa(point, scale), self.expectation().per_kelvin
+        return reduction.reduce_to_pressure(point, scale, trace, pressures_pa, to_pa, per_kelvin)
+
+    def plateau_in(self, window_s: Window) -> Plateau:
+        trace = self.reduced(self.thermometer.between(*window_s).unmarked())
+        return evaluate_window(trace.elapsed_s, trace.values, *window_s, self.expectation())
+
+    def level(self, window_s: Window) -> Level:
+        """The mean of a window, comparable with that of any other window of the session."""
+        trace = self.thermometer.between(*window_s)
+        trace = self.reduced(trace if trace.marked.all() else trace.unmarked())
+        point = point_of(self._setup)
+        typed_pa = typed_pressure_pa(self._setup, self._progress.events, window_s)
+        if follows_vapour_pressure(point) and not self._follows_barometer() and typed_pa is not None:
+            to_pa, per_kelvin = defining_pressure_pa(point, self._setup.scale), self.expectation().per_kelvin
+            pressures_pa = np.full(len(trace), typed_pa)
+            trace = reduction.reduce_to_pressure(point, self._setup.scale, trace, pressures_pa, to_pa, per_kelvin)
+        return mean_level(trace.elapsed_s, trace.values)
+
+    def _follows_barometer(self) -> bool:
+        """A pressure typed after the barometer's last reading means that the operator has given up on it."""
+        if not follows_vapour_pressure(point_of(self._setup)) or not len(self.barometer):
+            return False
+        typed_s = self._progress.typed_pressure_s
+        return typed_s is None or typed_s <= self.barometer.elapsed_s[-1] + reduction.PAIRING_S
+
+    @property
+    def detector(self) -> LiveDetector | None:
+        return self._detector
+
+    def look(self) -> bool:
+        """Feed new readings to the detector when they are due. Returns whether `flatness` was renewed."""
+        progress = self._progress
+        watching = [step for step in progress.steps[: progress.index + 1] if step.watch is not None]
+        if not watching:
+            self._watched = self._detector = self.flatness = None
+            return False
+        watched = (progress.started_s[watching[-1].id], self.expectation(watching[-1].watch), self._follows_barometer())
+        if self._detector is None or watched != self._watched:
+            self._watched, self._detector, self.flatness = watched, LiveDetector(watched[1]), None
+            self._fed_until_s = watched[0]
+        fresh = self.thermometer.between(math.nextafter(self._fed_until_s, math.inf))
+        if not len(fresh) or (
+            len(fresh) < _LOOK_EVERY_READINGS and fresh.elapsed_s[-1] - self._fed_until_s < _LOOK_EVERY_S
+        ):
+            return False
+        self._fed_until_s = float(fresh.elapsed_s[-1])
+        usable = self.reduced(fresh.unmarked())
+        if not len(usable):
+            return False
+        self._detector.extend(usable.elapsed_s, usable.values)
+        self.flatness = self._detector.status()
+        return True
