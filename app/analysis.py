@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from app.logs import Log, read_log
-from procedures.checks import Check
 from procedures.equipment import Cell, Thermometer
 from procedures.errors import InputError
 from procedures.events import PROGRAM, Channel, Event, EventKind, Setup, Source
@@ -132,6 +131,8 @@ def describe(analyzed: AnalyzedLog, saved: SavedLog | None = None) -> dict[str, 
 
 def save_session(record: "Record", analyzed: AnalyzedLog, circumstances: Circumstances) -> SavedLog:
     """Store every reading, and a result where the point's plateau was found. Bad input stores nothing."""
+    from procedures.guided_checks import result_checks
+
     log = analyzed.log
     setup = _setup(analyzed, circumstances)
     for earlier in record.sessions.list():
@@ -152,7 +153,7 @@ def save_session(record: "Record", analyzed: AnalyzedLog, circumstances: Circums
 
     closing: list[Event | Result] = [event(EventKind.NOTE, {"text": text}) for text in (*log.notes, *notes)]
     if result is not None:
-        closing += [event(EventKind.CHECK, to_json(_flatness(result))), result]
+        closing += [*(event(EventKind.CHECK, to_json(check)) for check in result_checks(setup, result)), result]
     session_id = record.sessions.create(setup, started_at)
     with record.sessions.writer(session_id) as writer:
         try:
@@ -224,11 +225,3 @@ def _result(analyzed: AnalyzedLog, setup: Setup) -> tuple["Result | None", list[
     trace = Trace(log.elapsed_s, log.values, np.zeros(len(log.values), dtype=bool))
     basis = Basis((plateau.start_s, plateau.end_s), expectation.limits, typed_pressure_pa=setup.pressure_pa)
     return compute_result(setup, {Channel.THERMOMETER: trace}, basis), notes
-
-
-def _flatness(result: "Result") -> Check:
-    plateau, limits = result.plateau, result.basis.limits
-    return Check(
-        "flatness", "Flatness", plateau.meets_limits, plateau.flat_s, limits.duration_s, "s", limits.source,
-        "; ".join(plateau.reasons),
-    )  # fmt: skip

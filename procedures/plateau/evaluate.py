@@ -12,7 +12,7 @@ from procedures.errors import InputError
 from procedures.plateau import fits, wording
 from procedures.plateau.expectation import Expectation
 from procedures.plateau.flatness import Flatness, measure_flatness
-from procedures.plateau.noise import SPIKE_SIGMAS, last_digit, resolution, running_median, scatter
+from procedures.plateau.noise import SPIKE_SIGMAS, bursts, last_digit, resolution, running_median, scatter
 from procedures.plateau.records import Level, Plateau
 from procedures.plateau.stuck import REPEATS, stuck_readings
 from procedures.points import PlateauKind
@@ -62,11 +62,10 @@ def screen(elapsed_s: Floats, values: Floats) -> Screened:
     if stuck.any():
         elapsed_s, values = elapsed_s[~stuck], values[~stuck]
     smooth = running_median(values)
-    step = resolution(values)
-    if smooth.min() == smooth.max():  # the only steps seen may be spikes
-        step = min(step or math.inf, 5 * last_digit(float(smooth[0])))
+    step = _flicker(values, float(smooth[0])) if smooth.min() == smooth.max() else resolution(values)
+    step = step or resolution(np.unique(values))
     noise = scatter(values, step)
-    keep = np.abs(values - smooth) <= SPIKE_SIGMAS * noise
+    keep = (np.abs(values - smooth) <= SPIKE_SIGMAS * noise) & ~bursts(smooth, noise)
     if FEWEST_READINGS <= np.count_nonzero(keep) < len(keep):
         elapsed_s, values = elapsed_s[keep], values[keep]
     if elapsed_s[-1] <= elapsed_s[0]:
@@ -76,6 +75,14 @@ def screen(elapsed_s: Floats, values: Floats) -> Screened:
         step = last_digit(float(values[0]))
         noise = step / math.sqrt(12)
     return Screened(elapsed_s, values, noise, step, constant)
+
+
+def _flicker(values: Floats, level: float) -> float:
+    """The resolution of readings that nearly all equal `level`. A neighbouring value recurs; a spike does not."""
+    steps, counts = np.unique(np.abs(values[values != level] - level), return_counts=True)
+    if len(steps) and (counts[0] > 1 or steps[0] <= 5 * last_digit(level)):
+        return float(steps[0])
+    return last_digit(level)
 
 
 def mean_level(elapsed_s: Floats, values: Floats) -> Level:
@@ -159,5 +166,5 @@ def _missed_limits(kept: Screened, flatness: Flatness, expectation: Expectation)
     elif flatness.u_level > band:
         reasons.append(f"noise of {in_kelvin(kept.noise)} a reading is too much to show {within}")
     if kept.constant and len(kept.values) >= REPEATS and kept.step < _FINEST_QUIET_STEP * band:
-        reasons.append("every reading is the same to the last digit, so the instrument seems stuck")
+        reasons.append("every reading is the same to the last digit, so the instrument is stuck or hides its noise")
     return tuple(reasons)

@@ -1,17 +1,18 @@
 """The value of a plateau by least squares: its mean, its middle or its top."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from procedures.plateau.noise import long_run_variance, sample_indices
+from procedures.plateau.noise import long_run_variance, sample_indices, short_range_variance
 from procedures.traces import Floats
 
 _SIGNIFICANT = 3.0  # standard uncertainties
 _FEWEST_FOR_A_CURVE = 8
 # The share of the remaining liquid that freezes within the window. Zero gives a straight line.
 _FROZEN_SHARES = np.array([0.0, 0.3, 0.5, 0.65, 0.75, 0.82, 0.88, 0.92, 0.95, 0.97])
+_USUAL_FROZEN_SHARE = 0.82
 _MELT_CORE = 0.75  # of the window, about its middle
 
 
@@ -60,13 +61,15 @@ def middle(position: Floats, values: Floats, line: Fit) -> Estimate:
         return line.at(0.5)
     offset, values = position[core] - 0.5, values[core]
     parabola = Fit(values, offset, offset**2)
-    return parabola.at(0.0, 0.0) if parabola.needs(1) else Fit(values, offset).at(0.0)
+    curved = parabola.at(0.0, 0.0)
+    # A curvature too small to be seen may still be there, so the line's value takes the parabola's uncertainty.
+    return curved if parabola.needs(1) else replace(curved, value=Fit(values, offset).at(0.0).value)
 
 
 def top(position: Floats, values: Floats, line: Fit) -> Estimate:
     """The highest point of a smooth curve through a freeze: the droop of 1/F, or an arch if it is still recovering."""
     if len(values) < _FEWEST_FOR_A_CURVE:
-        return line.mean()
+        return line.at(0.0) if line.coefficients[0] < 0 else line.mean()
     droop = Fit(values, _droop(position, _best_frozen_share(position, values)))
     arch = Fit(values, position, position**2)
     slope, curvature = arch.coefficients
@@ -76,8 +79,10 @@ def top(position: Floats, values: Floats, line: Fit) -> Estimate:
         return arch.at(summit, summit**2)
     if line.coefficients[0] > 0 and line.needs(0):
         return line.at(1.0)
-    start = droop.at(0.0)
-    return start if droop.coefficients[0] < 0 else Estimate(line.mean().value, start.u, start.dof)
+    # A droop that noise could have made is shrunk towards none, or noise alone would raise the top on average.
+    start, mean, fall = droop.at(0.0), line.mean().value, -float(droop.coefficients[0])
+    believed = 1 - (droop.u_coefficient(0) / fall) ** 2 if fall > droop.u_coefficient(0) else 0.0
+    return replace(start, value=mean + believed * (start.value - mean))
 
 
 def _droop(position: Floats, frozen_share: float | Floats) -> Floats:
@@ -92,4 +97,8 @@ def _best_frozen_share(position: Floats, values: Floats) -> float:
     shapes = _droop(np.add.reduceat(position, edges) / counts, _FROZEN_SHARES[:, None])
     shapes -= shapes.mean(axis=1, keepdims=True)
     falls = -(shapes @ means) / np.sqrt(np.sum(shapes * shapes, axis=1))
-    return float(_FROZEN_SHARES[np.argmax(falls)])
+    explained = falls * np.abs(falls)
+    # Of the shapes that the noise cannot tell from the best, the most usual is taken.
+    noise = short_range_variance(values) * len(edges) / len(values)
+    possible = _FROZEN_SHARES[explained >= explained.max() - noise]
+    return float(possible[np.argmin(np.abs(possible - _USUAL_FROZEN_SHARE))])

@@ -7,18 +7,19 @@ from procedures.plateau.shelves import Shelf
 
 _LEAST_FRACTION = 0.2  # later the solid reaches the well, and the furnace shows through
 _FEWEST_READINGS = 8
+_END_SHARPNESS = 20
 
 
 def fit_fraction(shelf: Shelf, settled_s: float) -> FractionFit | None:
     """None unless the log holds the freeze from its start to its end, unbroken."""
     series, supercool = shelf.series, shelf.supercool
-    if shelf.arrival.side == 0 or shelf.departure.side >= 0 or shelf.departure.lag_s > shelf.end_s - shelf.start_s:
+    departure = shelf.departure
+    # At its true end the curve falls away far faster than it drooped. Until then the log cannot tell F.
+    if shelf.arrival.side == 0 or departure.side >= 0 or departure.lag_s > shelf.flat_s / _END_SHARPNESS:
         return None
-    if not (shelf.departure.ramps or shelf.departure.lag_s <= shelf.prompt_s):
-        return None  # still drooping when the log ends
     start_s = float(series.elapsed_s[supercool.dip.index]) if supercool else shelf.arrival.knee_s
-    end_s = shelf.departure.knee_s
-    piece = next(piece for piece in shelf.pieces if series.elapsed_s[piece.last] >= settled_s)
+    end_s = departure.knee_s
+    piece = next(piece for piece in shelf.unbroken if series.elapsed_s[piece.last] >= settled_s)
     stop = min(int(series.elapsed_s.searchsorted(end_s - _LEAST_FRACTION * (end_s - start_s))), piece.last + 1)
     part = slice(int(series.elapsed_s.searchsorted(settled_s)), stop)
     if part.stop - part.start < _FEWEST_READINGS:

@@ -12,6 +12,9 @@ Mask = NDArray[np.bool_]
 
 MEDIAN_REACH = 3  # a running median of seven outvotes three spikes together
 SPIKE_SIGMAS = 5.0
+_BURST_STRIDE = 4
+LONGEST_BURST = MEDIAN_REACH * _BURST_STRIDE
+_MOST_IN_BURSTS = 0.05
 _MAD_TO_SIGMA = 1.4826
 _SAMPLE = 512
 _CHUNK = 1 << 15
@@ -43,6 +46,20 @@ def running_median(values: Floats) -> Floats:
     for first in range(0, len(values), _CHUNK):
         result[first : first + _CHUNK] = np.sort(windows[first : first + _CHUNK])[:, reach]
     return result
+
+
+def bursts(smooth: Floats, noise: float) -> Mask:
+    """Runs of spikes too long for the running median `smooth`, found by a second one over every fourth reading."""
+    found = np.zeros(len(smooth), dtype=bool)
+    margin = 2 * LONGEST_BURST
+    if len(smooth) > 4 * margin:
+        nodes = running_median(smooth[::_BURST_STRIDE])
+        middle = np.repeat(nodes[1:] + nodes[:-1], _BURST_STRIDE) / 2
+        reach = np.repeat(np.abs(nodes[1:] - nodes[:-1]), _BURST_STRIDE) / 2 + SPIKE_SIGMAS * noise
+        inner = slice(margin, len(smooth) - margin)
+        found[inner] = np.abs(smooth[inner] - middle[inner]) > reach[inner]
+    # More than a few are the crests of a ripple, which must count against the flatness.
+    return found & (np.count_nonzero(found) <= _MOST_IN_BURSTS * len(smooth))
 
 
 def rounding(level: float) -> float:

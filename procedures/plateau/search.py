@@ -46,7 +46,7 @@ def analyze_series(series: Series, expectation: Expectation | None) -> Analysis:
     holds = tuple(
         Hold(shelf.start_s, shelf.end_s, shelf.main.level, verdict.why) for shelf, verdict in judged if not verdict.kind
     )
-    set_aside = _count_spikes(series) + series.stuck_count
+    set_aside = _count_spikes(series, plateaus) + sum(plateau.set_aside for plateau in plateaus) + series.stuck_count
     return Analysis(
         plateaus, holds, set_aside, None if plateaus else _closest(series, judged, expectation), series.stuck_count
     )
@@ -58,18 +58,22 @@ def _plateau(shelf: Shelf, kind: PlateauKind, verdict: Verdict, expectation: Exp
     notes = verdict.notes
     if kind is PlateauKind.MELT and shelf.departure.side <= 0:
         notes += ("the melt does not finish in this log, so the value is half-way through the window instead",)
-    if len(shelf.pieces) > 1:
+    if len(shelf.unbroken) > 1:
         notes += ("it is interrupted, and the window lies in one unbroken part",)
     fraction_fit = fit_fraction(shelf, start_s) if kind is PlateauKind.FREEZE else None
     return replace(plateau, evidence=verdict.why, notes=notes, fraction_fit=fraction_fit)
 
 
-def _count_spikes(series: Series) -> int:
+def _count_spikes(series: Series, plateaus: tuple[Plateau, ...]) -> int:
+    """Those outside the windows, which count their own."""
     if len(series) < FEWEST_FLAT:
         return 0
     noise = scatter(series.values, resolution(series.values))
     away = np.abs(series.values - series.curve)
-    suspects = np.flatnonzero(away > SPIKE_SIGMAS * noise)
+    suspects = np.flatnonzero(away[1:-1] > SPIKE_SIGMAS * noise) + 1
+    for plateau in plateaus:
+        times_s = series.elapsed_s[suspects]
+        suspects = suspects[(times_s < plateau.start_s) | (times_s > plateau.end_s)]
     # Where the curve itself is moving fast, a reading off the median is a corner and not a spike.
     moved = np.abs(series.curve.take(suspects + 3, mode="clip") - series.curve.take(suspects - 3, mode="clip"))
     return int(np.count_nonzero(away[suspects] > 2 * moved))

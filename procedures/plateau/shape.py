@@ -54,7 +54,11 @@ def prompt_s(series: Series, stretch: Stretch) -> float:
 def edge(series: Series, stretch: Stretch, floor: float, direction: int, bound: int) -> Edge:
     """The edge before (`direction` -1) or after (1) the stretch, looking no farther than the index `bound`."""
     distances = floor * _LADDER
-    outside = series.leaves(stretch.middle, direction, stretch.level - distances, stretch.level + distances)
+    # Starting near the end steps over any small disturbance within the stretch.
+    starts = sample_indices(stretch.first, stretch.last + 1, 16)[::direction]
+    starts = starts[np.abs(series.curve[starts] - stretch.level) < floor / 2]
+    start = int(starts[-1]) if len(starts) else stretch.middle
+    outside = series.leaves(start, direction, stretch.level - distances, stretch.level + distances)
     if not 0 <= outside[0] < len(series):
         return Edge()
     offsets = series.curve.take(outside, mode="clip") - stretch.level

@@ -1,12 +1,14 @@
 """Flat stretches joined across interruptions, each with the shape of the curve around it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from procedures.plateau import shape
 from procedures.plateau.expectation import Expectation
-from procedures.plateau.noise import resolution
+from procedures.plateau.noise import LONGEST_BURST, median, resolution, sample_indices
 from procedures.plateau.series import Series
 from procedures.plateau.shape import Edge, Excursion
 from procedures.plateau.stretches import FEWEST_FLAT, Stretch, describe, find_stretches
@@ -15,7 +17,8 @@ _LONGEST_INTERRUPTION_S = 900.0
 _SAME_LEVEL_K = 0.02  # more than a change of measuring current or of depth moves a reading
 _LEVEL_LOG_SIGMAS = 3.0
 _LEVEL_LOG_BANDS = 10.0
-_LONGEST_RECOVERY = 1.5  # in units of the prompt time
+_INTERRUPTING_STRETCHES = 2  # an interruption can be flat itself
+_ENDED_FLOORS = 10.0
 
 
 @dataclass(frozen=True)
@@ -63,11 +66,40 @@ class Shelf:
 
     @property
     def has_ended(self) -> bool:
-        """Whether the curve is now well clear of the shelf, and not just drooping or briefly disturbed."""
-        piece = self.pieces[-1]
-        if len(self.series) - 1 - piece.last < FEWEST_FLAT:
-            return False
-        return bool(abs(self.series.curve[-1] - piece.level) > 2 * piece.band)
+        """Whether the curve has gone well clear of the shelf, and is not just drooping."""
+        piece, clear = self.pieces[-1], _ENDED_FLOORS * self.floor
+        left = self.series.leaves_band(piece.last, 1, piece.level - clear, piece.level + clear)
+        return left < len(self.series) - FEWEST_FLAT
+
+    @cached_property
+    def prominence(self) -> float:
+        """The number of readings, times how far the curve moves beside the shelf in as many, in floors."""
+        first, last = self.pieces[0].first, self.pieces[-1].last
+        steps = sample_indices(1, last - first + 2, 32)
+        beside = self.series.curve.take(np.concatenate((first - steps, last + steps)), mode="clip")
+        return (last - first + 1) * float(np.abs(beside - self.main.level).max()) / self.floor
+
+    @property
+    def tilt(self) -> float:
+        """How much higher the shelf is late than early, in units of its noise."""
+        piece = self.main
+        third = piece.count // 3
+        early = self.series.curve[sample_indices(piece.first, piece.first + third, 32)]
+        late = self.series.curve[sample_indices(piece.last - third, piece.last, 32)]
+        return (median(late) - median(early)) / self.main.noise
+
+    @cached_property
+    def unbroken(self) -> list[Stretch]:
+        """The pieces, joined across bursts so short that the evaluation sets them aside."""
+        parts = [self.pieces[0]]
+        for piece in self.pieces[1:]:
+            before = parts[-1]
+            short = piece.first - before.last <= LONGEST_BURST + 1 and before.count + piece.count > 20 * LONGEST_BURST
+            if short and abs(piece.level - before.level) <= before.floor + piece.floor:
+                parts[-1] = replace(before, last=piece.last)
+            else:
+                parts.append(piece)
+        return parts
 
     @property
     def leaves_on_a_ramp(self) -> bool:
@@ -76,15 +108,14 @@ class Shelf:
 
     @cached_property
     def supercool(self) -> Supercool | None:
-        """The dip before the shelf, if the curve fell into it and sprang back as only released heat can make it."""
+        """The dip before the shelf, if the curve fell into it."""
         series, piece, arrival = self.series, self.pieces[0], self.arrival
         if arrival.side >= 0:
             return None
         above = series.leaves_band(arrival.index, -1, -math.inf, piece.level + self.floor)
-        dip = shape.excursion(series, above + 1, arrival.index + 1, piece.level, -1)
-        if dip.return_s > _LONGEST_RECOVERY * self.prompt_s:
-            return None
         passed = [old for old in self._earlier if old.last > above]
+        since = min(max(above + 1, passed[-1].first if passed else 0), arrival.index)
+        dip = shape.excursion(series, since, arrival.index + 1, piece.level, -1)
         if any(abs(old.level - piece.level) <= old.band + piece.band for old in passed):
             return None  # it had stayed at this level before: a melt after a freeze, or a thermometer put back
         if above < 0:
@@ -100,10 +131,13 @@ def find_shelves(series: Series, expectation: Expectation | None, recent_only: b
     same_level = _SAME_LEVEL_K * expectation.per_kelvin if expectation else 0.0
     groups: list[list[Stretch]] = []
     for stretch in stretches:
-        if groups and _resumes(series, groups[-1][-1], stretch, same_level):
-            groups[-1].append(stretch)
+        for back in range(1, min(_INTERRUPTING_STRETCHES + 1, len(groups)) + 1):
+            if _resumes(series, groups[-back][-1], stretch, same_level, back == 1):
+                groups[-back:] = [[*groups[-back], stretch]]
+                break
         else:
             groups.append([stretch])
+    stretches = [stretch for group in groups for stretch in group]
     shelves, seen = [], 0
     for group in groups:
         earlier, seen = stretches[:seen], seen + len(group)
@@ -121,17 +155,19 @@ def _level_log(series: Series, expectation: Expectation | None) -> list[Stretch]
     return [whole] if whole.wander <= allowed else []
 
 
-def _resumes(series: Series, before: Stretch, after: Stretch, same_level: float) -> bool:
+def _resumes(series: Series, before: Stretch, after: Stretch, same_level: float, adjacent: bool) -> bool:
     """Whether only an interruption lies between: a burst of spikes, a change of current, a thermometer taken out."""
     times_s = series.elapsed_s
     tolerance = max(same_level, before.band + after.band)
     if abs(after.level - before.level) > tolerance:
         return False
-    away = (shape.excursion(series, before.last, after.first + 1, after.level, side) for side in (-1, 1))
-    farthest = max(away, key=lambda excursion: excursion.size)
     away_s = times_s[after.first] - times_s[before.last]
     flat_s = times_s[after.last] - times_s[before.first] - away_s
+    brief = away_s <= min(_LONGEST_INTERRUPTION_S, flat_s)
+    if not (brief or adjacent):
+        return False
+    away = (shape.excursion(series, before.last, after.first + 1, after.level, side) for side in (-1, 1))
+    farthest = max(away, key=lambda excursion: excursion.size)
     if farthest.size <= 2 * tolerance:
         return bool(away_s <= max(_LONGEST_INTERRUPTION_S, flat_s))
-    brief = away_s <= min(_LONGEST_INTERRUPTION_S, flat_s)
     return bool(brief and farthest.return_s <= shape.prompt_s(series, after))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from procedures.plateau.noise import resolution, sample_indices, scatter
+from procedures.plateau.noise import Indices, resolution, sample_indices, scatter
 from procedures.plateau.series import Series
 
 FEWEST_FLAT = 5  # readings
@@ -56,7 +56,8 @@ def find_stretches(series: Series, recent_only: bool = False) -> list[Stretch]:
     while len(seeds):
         first, last = seeds[0].tolist()
         spans = seeds[:, 1] - seeds[:, 0]
-        wanted = (spans > last - first) | (seeds[:, 0] > last)  # its neighbours at this scale would fare the same
+        # Its neighbours at this scale would fare the same.
+        wanted = (spans != last - first) | (seeds[:, 0] > last) | (seeds[:, 1] < first)
         if (stretch := _grow(series, first, last, step)) is not None:
             overlapped = [old for old in found if old.first <= stretch.last and old.last >= stretch.first]
             if _are_crests_of(stretch, overlapped):
@@ -81,8 +82,8 @@ def describe(series: Series, first: int, last: int, step: float) -> Stretch:
     return Stretch(first, last, level, noise, wander, float(max(ordered[-1] - level, level - ordered[0])))
 
 
-def _seeds(series: Series, noise: float, recent_only: bool) -> np.ndarray:
-    """Spans, shortest first, where the curve moves far less than over the equal span before or after."""
+def _seeds(series: Series, noise: float, recent_only: bool) -> Indices:
+    """Spans, flattest and then longest first, where the curve moves far less than over the equal span before or after."""
     count = len(series)
     strides = 1 << np.arange(_LIVE_SCALES if recent_only else count.bit_length())
     if recent_only:
@@ -90,7 +91,7 @@ def _seeds(series: Series, noise: float, recent_only: bool) -> np.ndarray:
         grids = [(newest[:, None] + np.arange(-_LIVE_STEPS, _SEED_STEPS + 1)) * strides[:, None]]
     else:
         grids = [np.arange(-_SEED_STEPS, (count - 1) // s + _SEED_STEPS + 1)[None, :] * s for s in strides]
-    span, seeds = _SEED_STEPS, []
+    span, seeds, moves = _SEED_STEPS, [], []
     for grid in grids:
         curve = series.curve.take(grid, mode="clip")
         width = grid.shape[1] - 3 * span
@@ -104,8 +105,11 @@ def _seeds(series: Series, noise: float, recent_only: bool) -> np.ndarray:
         beside = np.maximum(ranges[:, :width], ranges[:, 2 * span :])
         rows, columns = np.nonzero(beside > np.maximum(_SEED_CONTRAST * ranges[:, span:-span], _SEED_SIGMAS * noise))
         seeds.append(np.column_stack((grid[rows, columns + span], grid[rows, columns + 2 * span])))
+        moves.append(ranges[rows, columns + span])
     spans = np.concatenate(seeds)
-    inside: np.ndarray = spans[(spans[:, 0] >= 0) & (spans[:, 1] < count)]
+    roughness = np.floor(np.log2(np.maximum(np.concatenate(moves) / (_BAND_SIGMAS * noise), 1)))
+    spans = spans[np.lexsort((spans[:, 0] - spans[:, 1], roughness))]
+    inside: Indices = spans[(spans[:, 0] >= 0) & (spans[:, 1] < count)]
     return inside
 
 

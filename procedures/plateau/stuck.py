@@ -38,5 +38,7 @@ def noisy_before(elapsed_s: Floats, values: Floats, starts: Indices) -> Mask:
     sizes = np.minimum(np.abs(bends), np.abs(np.diff(steps / intervals)) * intervals[:, 1:])
     typical = np.minimum(np.median(sizes, axis=1), np.median(sizes[:, -_RECENT:], axis=1))
     reversals = np.count_nonzero(bends[:, 1:] * bends[:, :-1] < 0, axis=1)
-    noisy: Mask = (typical > _BEND_STEPS * grid) & (reversals >= HISTORY // 4)
+    last_steps = np.maximum(np.abs(steps[:, -1]), np.abs(values[starts] - values[starts - 1]))
+    came_to_rest = last_steps < np.median(np.abs(steps), axis=1) / 10
+    noisy: Mask = (typical > _BEND_STEPS * grid) & (reversals >= HISTORY // 4) & ~came_to_rest
     return noisy

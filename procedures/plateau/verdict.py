@@ -8,6 +8,9 @@ from procedures.plateau.shelves import Shelf
 from procedures.points import PlateauKind
 
 _FEWEST_LAGS = 4  # a shelf shorter than this many of its own time constants is still only a bend
+_LONGEST_RECOVERY = 1.5  # in units of the prompt time
+_SLOW_RECOVERIES = 20
+_PROMINENCE_PER_READING, _MOST_CHANCES = 2.0, 1000
 _ROUNDED_LAGS = 3
 _LEAST_TRAVEL_K = 0.01  # a smaller fall or rise is a furnace wandering
 _LEAST_SUPERCOOL_K = 0.002
@@ -38,6 +41,9 @@ def judge(shelves: list[Shelf], expectation: Expectation | None) -> list[Verdict
 
 
 def _judge_change_of_phase(shelf: Shelf, expectation: Expectation | None) -> Verdict:
+    # The longer the log, the more chances a wandering curve has to pause by accident.
+    if shelf.prominence < _PROMINENCE_PER_READING * min(len(shelf.series), _MOST_CHANCES):
+        return Verdict(None, "no clear fall or rise comes before or after it")
     proof = _recalescence(shelf, expectation)
     if expectation is None:
         return proof or Verdict(None, "no supercool and recalescence come before it")
@@ -45,7 +51,7 @@ def _judge_change_of_phase(shelf: Shelf, expectation: Expectation | None) -> Ver
     if offset_k is None or abs(offset_k) <= trusted_k:
         return proof or _arrest(shelf, expectation)
     far = _far_from_nominal(offset_k, trusted_k)
-    if proof is None:
+    if proof is None or not proof.proven:
         return Verdict(None, far)
     if abs(offset_k) > trusted_k + ROUGH_WITHIN_K:
         return Verdict(None, f"it is a freeze, but {far}: check the point, the unit and R(tpw)", proven=True)
@@ -59,6 +65,12 @@ def _recalescence(shelf: Shelf, expectation: Expectation | None) -> Verdict | No
     if expectation is not None and supercool.dip.size < _LEAST_SUPERCOOL_K * expectation.per_kelvin:
         return None
     droops = shelf.droops
+    # A recovery that is slow by the clock still counts if the whole freeze is as slow, and ends as only a freeze does.
+    to_scale = droops and supercool.from_above and _SLOW_RECOVERIES * supercool.dip.return_s < shelf.flat_s
+    if supercool.dip.return_s > _LONGEST_RECOVERY * shelf.prompt_s and not to_scale:
+        return None
+    if expectation is None and shelf.departure.side > 0:
+        return None  # a freeze ends in a fall; this may be a quick controller's undershoot
     # A rise from a steady bottom, or from where the log begins, may be a step of the furnace or a thermometer moved.
     doubtful = supercool.settled or not supercool.from_above
     if doubtful and not droops and (expectation is None or shelf.departure.side > 0 or shelf.arrival.ramps):
@@ -87,7 +99,8 @@ def _arrest(shelf: Shelf, expectation: Expectation) -> Verdict:
     why = f"a steady {motion} is arrested at it"
     if departure.side == arrival.side and not (near_nominal and abrupt):
         return Verdict(None, f"the curve turns back after it instead of going on with its {motion}")
-    if departure.side == -arrival.side and not rounded and shelf.leaves_on_a_ramp:
+    impure = rounded or departure.side * shelf.tilt > 1
+    if departure.side == -arrival.side and not impure and shelf.leaves_on_a_ramp:
         if not near_nominal:
             return Verdict(None, "it lies between two even ramps, as in a furnace programme")
         return Verdict(kind, why, notes=("it lies between two even ramps: make sure it is not a furnace hold",))
