@@ -3,7 +3,7 @@
 from typing import Self
 
 from db.certificates import Certificates
-from db.database import Database
+from db.database import Database, not_a_record
 from db.equipment import Equipment
 from db.laboratory import LaboratoryRegister
 from db.location import parse_location
@@ -41,6 +41,9 @@ def open_record(location: str, *, create: bool = True) -> Record:
     if place.path is not None:
         if place.path.exists() and not place.path.is_file():
             raise InputError(f"{place.name} is not a file. Give --db a file's name, such as lab.sqlite3.")
+        # SQLite takes a file of one byte for an empty database, and writes over it.
+        if place.path.exists() and place.path.stat().st_size == 1:
+            raise not_a_record(place)
         if not create and not place.path.exists():
             raise no_record(place)
         try:

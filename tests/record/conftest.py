@@ -1,0 +1,52 @@
+"""The record's tests run on SQLite, or on PostgreSQL where .ci/postgres names its initdb."""
+
+import os
+
+import pytest
+
+from db import keys
+from db.record import open_record
+from tests.record.cluster import Cluster
+from tests.record.samples import fill
+
+INITDB = os.environ.get("TRIPLEPOINT_TEST_INITDB")
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    if not INITDB:
+        pytest.skip("needs a PostgreSQL server: run .ci/postgres")
+    server = Cluster(INITDB)
+    yield server
+    server.remove()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def cheap_keys():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(keys, "SCRYPT_COST", 2**4)
+        yield
+
+
+def _new_location(request, folder):
+    return request.getfixturevalue("cluster").new_database() if INITDB else str(folder / "lab.sqlite3")
+
+
+@pytest.fixture
+def location(request, tmp_path):
+    return _new_location(request, tmp_path)
+
+
+@pytest.fixture
+def record(location):
+    with open_record(location) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def full(request, tmp_path_factory, cheap_keys):
+    """A record with rows in every table, shared by a module's tests, and its location."""
+    location = _new_location(request, tmp_path_factory.mktemp("full"))
+    with open_record(location) as opened:
+        fill(opened)
+        yield opened, location
