@@ -51,7 +51,7 @@ def named_column(layout: Layout, wanted: str, option: str) -> Column:
 
 def choose_readings(layout: Layout, wanted: str | None, time_column: Column | None) -> Choice:
     columns = layout.columns
-    channel_column = next((each for each in columns if _holds_channels(each)), None)
+    channel_column = next((each for each in columns if each is not time_column and _holds_channels(each)), None)
     channel = None
     if channel_column and wanted and find_name(wanted, [each.name for each in columns], "--column", False) is None:
         present = {cell.removesuffix(SIMULATED_SUFFIX) for cell in channel_column.cells}
@@ -68,7 +68,14 @@ def choose_readings(layout: Layout, wanted: str | None, time_column: Column | No
         value, passed_over = _only_readings(layout, (time_column, channel_column))
         if passed_over:
             notes = (f"The readings are taken from '{value.label}'; --column chooses another.",)
-    return Choice(value, _unit_column(columns, value), channel_column, channel, notes)
+    unit_column = _unit_column(columns, value)
+    return Choice(
+        value,
+        unit_column if unit_column and unit_column.kind is Kind.TEXT else None,
+        None if channel_column is value else channel_column,
+        channel,
+        notes,
+    )
 
 
 def _holds_channels(column: Column) -> bool:
@@ -90,7 +97,7 @@ def _only_readings(layout: Layout, taken: tuple[Column | None, ...]) -> tuple[Co
         numbers = [column for column in numbers if not _is_counter(column)] or numbers
     likely = [column for column in numbers if _has_reading_unit(column) or not _is_auxiliary(column)] or numbers
     resistances = [column for column in likely if column.unit and column.unit.base == "ohm"]
-    if len(resistances) == 1 and sum(map(_has_reading_unit, likely)) == 1:
+    if len(resistances) == 1 == sum(map(_has_reading_unit, likely)) and not _is_by_product(resistances[0]):
         likely = resistances
     if not likely:
         raise InputError("no column holds readings. Check the file, or name the column with --column.")
@@ -106,6 +113,11 @@ def _has_reading_unit(column: Column) -> bool:
 
 def _has_time_unit(column: Column) -> bool:
     return column.unit is not None and column.unit.base == SECONDS
+
+
+def _is_by_product(column: Column) -> bool:
+    """A reference resistor or a standard deviation is in ohms too."""
+    return len(set(column.cells)) == 1 or bool(names.BY_PRODUCT.search(column.name.replace("_", " ")))
 
 
 def _is_auxiliary(column: Column) -> bool:
@@ -205,7 +217,8 @@ def _unnamed_time(layout: Layout, value: Column | None) -> Column | None:
         return None
     # Without a header the last column is a reading, however steady its ramp.
     for column in (numbers if layout.headings else numbers[:-1])[:20]:
-        if column is value or column.unit or names.COUNTER.match(column.name) or not _advances(column):
+        labels = names.COUNTER.match(column.name) or names.CHANNEL.match(column.name)
+        if column is value or column.unit or labels or not _advances(column):
             continue
         # 1, 2, 3 numbers the rows; 0, 1, 2 does so too where other columns have names and this one has none.
         row_numbers = _is_counter(column) and (column.cells[0] == "1" or bool(layout.headings and not column.name))

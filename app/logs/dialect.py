@@ -12,6 +12,7 @@ SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that no line holds
 _NEVER_IN_NUMBERS = ("\t", ";", "|")
 _STATUS_LETTERS = ("A", "D", "H", "S", "W")
+_MAX_SPACED_LINE = 50_000
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _NUMBER_WITH_COMMA = re.compile(r"\s*([+-]?[0-9]+),[0-9]+(?:[eE][+-]?[0-9]+)?\s*")
 
@@ -19,7 +20,7 @@ _NUMBER_WITH_COMMA = re.compile(r"\s*([+-]?[0-9]+),[0-9]+(?:[eE][+-]?[0-9]+)?\s*
 def split(line: str, separator: str) -> list[str]:
     """The cells of one line, without their quotes and margins."""
     if separator == SPACES:
-        return [line[start:end].strip('"') for start, end in _spaced_cells(shape_of(line))]
+        return [line[start:end].strip('"') for start, end in _spaced_cells(shape_of(line[:_MAX_SPACED_LINE]))]
     cells = line.split(separator)
     if '"' in line:
         try:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from app.logs import names
 from app.logs.cells import DATA_KINDS, Kind, is_comment, kind_of, number_text, shape_of
@@ -13,6 +14,7 @@ from app.logs.units import Unit, header_unit, parse_unit
 from procedures.errors import InputError
 
 _SAMPLE_ROWS = 400
+_NUMERIC_LINE = re.compile(r'[\s"+-]*[0-9][0-9\s",;|.:/+EeTZAPM-]*')
 _NO_UNIT = re.compile(r"[(\[]?(?:|-+|1|#|ts|rn|utc|[hmsdyчмсдг]{1,4}(?:[-:./ ][hmsdyчмсдг0]{1,4})+)[)\]]?", re.I)
 
 
@@ -48,9 +50,11 @@ class Layout:
     columns: list[Column]
     headings: list[str]  # the header's lines as written
     words: list[int]  # how many pieces each cell of a usual row falls into at the separator
+    notes: tuple[str, ...]
 
 
 def find_layout(lines: list[str], separator: str) -> Layout:
+    lines = _join_wrapped(lines)
     rows = _Rows(lines, separator)
     body = rows.first_run()
     header = rows.header_before(body)
@@ -63,22 +67,45 @@ def find_layout(lines: list[str], separator: str) -> Layout:
         kind = rows.kinds[index] if index < rows.width else Kind.EMPTY
         columns.append(Column(index, titles[index] if index < len(titles) else "", kind, cells))
     if separator == "," and header:
-        _refuse_split_numbers(columns[: rows.width], len(titles), lines[body])
+        _refuse_split_numbers(columns, lines[body])
     words = [1] * rows.width
     if separator == SPACES and '"' not in lines[body]:
         words = [max((len(cell.split()) for cell in column.cells[:20]), default=1) for column in columns[: rows.width]]
-    return Layout(separator, first, rows.width, columns, [lines[index].strip() for index in header], words)
+    above = sum(bool(_NUMERIC_LINE.fullmatch(line)) for line in lines[:first])
+    notes = (f"{above} lines of numbers above line {first + 1} are not read: their form differs.",) if above > 5 else ()
+    return Layout(separator, first, rows.width, columns, [lines[index].strip() for index in header], words, notes)
 
 
-def _refuse_split_numbers(columns: list[Column], named: int, example: str) -> None:
-    extra = [column for column in columns[named:] if column.kind is Kind.NUMBER]
-    if extra and all(re.fullmatch(r"[0-9]*(?:[eE][+-]?[0-9]+)?", cell) for cell in extra[-1].cells):
-        numbers = [column for column in columns if column.kind is Kind.NUMBER]
-        if not any("." in cell for column in numbers for cell in column.cells):
+def _refuse_split_numbers(columns: list[Column], example: str) -> None:
+    """Refuses `10,65,8179` and `23:20:00,250,65.8179` under a header of two names."""
+
+    def all_match(column: Column, pattern: str) -> bool:
+        return column.kind is Kind.NUMBER and all(re.fullmatch(pattern, cell) for cell in column.cells if cell)
+
+    last = max(column.index for column in columns if column.kind is not Kind.EMPTY)
+    if columns[last].name or columns[last].kind is not Kind.NUMBER:
+        return
+    for whole, fraction in pairwise(columns):
+        split_number = all_match(whole, r"[+-]?[0-9]+") and all_match(fraction, r"[0-9]+(?:[eE][+-]?[0-9]+)?")
+        split_time = whole.kind is Kind.STAMP and all_match(fraction, r"[0-9]{3}")
+        if split_time or (split_number and whole.index > 0):
             raise InputError(
                 f"rows like '{example[:60]}' have more cells than the header, as if commas marked both cells and "
                 "decimals. Save the file with semicolons or with decimal points."
             )
+
+
+def _join_wrapped(lines: list[str]) -> list[str]:
+    """Brings a header whose quoted names hold line breaks onto its last line."""
+    lines = list(lines)
+    for first in range(min(len(lines), 50)):
+        if lines[first].count('"') % 2 and re.match(r'"?[^\W\d]', lines[first]):
+            for last in range(first + 1, min(len(lines), first + 12)):
+                whole = " ".join(lines[first : last + 1])
+                if whole.count('"') % 2 == 0:
+                    lines[first : last + 1] = [""] * (last - first) + [whole]
+                    break
+    return lines
 
 
 class _Rows:
@@ -219,7 +246,8 @@ class _Rows:
         if self._separator == SPACES:
             return self._spaced_names(line.strip())
         cells = split(line, self._separator)
-        if self._separator == "," and len(cells) > self.width:
+        spaced_unlike = ", " in line and re.search(r",\S", line) and '"' not in line
+        if self._separator == "," and (len(cells) > self.width or spaced_unlike):
             cells = _join_units(cells, ", ")
         used = [column for column, kind in enumerate(self.kinds) if kind is not Kind.EMPTY]
         given = [cell for cell in cells if cell]

@@ -161,7 +161,9 @@ class _Reader:
             skipped=meant - len(values),
             column=printable(choice.channel or choice.value.label),
             started_at=_instant(times, first_s) or self._start_by(spare, clock, first_s),
-            notes=tuple(map(printable, (*self._source.notes, *choice.notes, *notes, *series.notes))),
+            notes=tuple(
+                map(printable, (*self._source.notes, *self._layout.notes, *choice.notes, *notes, *series.notes))
+            ),
             simulated=channels.simulated,
         )
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 from procedures.errors import InputError
 
@@ -16,12 +17,15 @@ COUNTER = re.compile(
     re.I,
 )
 STATUS = re.compile(r"\b(?:alarm|status|flag|state|range|comment|notes?|статус|состояние)\b", re.I)
+BY_PRODUCT = re.compile(r"\b(?:std|st\.? ?dev|sd|sigma|σ|unc|u\b|noise|err|ref|rs\b|standard|min|max|ско|эталон)", re.I)
 CHANNEL = re.compile(r"^(?:ch|chan|channel|kanal|канал|sensor|probe|датчик)(?:[ _]*(?:id|no\.?|name|#))?$", re.I)
 UNIT = re.compile(r"^(?:units?|einheit|ед\.?(?: ?изм\.?)?|единиц[аы].*)$", re.I)
 
 
 def normal(text: str) -> str:
     """One spelling for Ω, µ, ℃, wide digits and the kinds of space."""
+    with suppress(UnicodeError):
+        text = text.encode("cp1252").decode()  # UTF-8 that a spreadsheet opened in the wrong encoding and saved
     return " ".join(unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).split())
 
 

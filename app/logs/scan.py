@@ -233,6 +233,7 @@ class Scanner:
         """Remembers a header that moves the readings or changes a unit: rows after it would be misread."""
         if line.strip() in self._layout.headings:
             return
+        reading = cells[self._value.column.index]
         for field in (self._value, *([self._time] if self._time else [])):
             column = field.column
             moved = column.name in cells and column.name not in ("", cells[column.index])
@@ -241,6 +242,7 @@ class Scanner:
             is_header = not any(kind_of(cell) in DATA_KINDS for cell in cells) and bool(
                 names.TIME.search(time_name) or header_unit(time_name)
             )
+            is_header &= reading == self._value.column.name or header_unit(reading) is not None
             rescaled = unit is not None and field.unit is not None and unit != field.unit
             if (moved and sum(each.name in cells for each in self._layout.columns if each.name) > 1) or (
                 is_header and rescaled

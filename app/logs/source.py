@@ -82,8 +82,12 @@ def open_source(path: Path, encoding: str | None, sheet: str | None) -> Source:
     if len(_CONTROL.findall(text)) > 0.03 * len(text) + 2:
         raise InputError("the file is binary, not a table. Export it as CSV, or give --encoding if it is text.")
 
+    # A spreadsheet that took each line for one cell saves it inside quotes.
+    wrapped = len(re.findall(r'^"[^"\n]*"\r?$', text, re.M)) > 0.9 * text.count("\n") > 0
+
     def blocks(progress: Progress | None) -> Iterator[str]:
-        return _text_blocks(path, codec, status.st_size, progress)
+        for block in _text_blocks(path, codec, status.st_size, progress):
+            yield block.replace('"', "") if wrapped else block
 
     if text.startswith(labview.SIGNATURE):
         return Source(lambda progress: _in_blocks(labview.table_lines(blocks(progress))), "\t")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from app.logs.names import normal
+from app.logs.names import TIME, normal
 from procedures.quantities import DURATION_S, EMF_UV, PRESSURE_PA
 
 READING_UNITS = ("ohm", "uV", "degC", "K")
@@ -73,7 +73,7 @@ def parse_unit(text: str) -> Unit | None:
 
 def header_unit(name: str) -> Unit | None:
     """The unit in `R (ohm)`, `R [Ω]`, `R, Ом`, `R / Ω`, `resistance_ohm` or `R in ohm`."""
-    name = normal(name)
+    name = normal(name[:200])
     unit = _unit_in(name)
     if unit and unit.written in ("K", "К") and _THERMOCOUPLE.search(name) and not _NAMES_QUANTITY.search(name):
         return None  # K is also a type of thermocouple
@@ -83,13 +83,14 @@ def header_unit(name: str) -> Unit | None:
 
 
 def _unit_in(name: str) -> Unit | None:
-    bracketed = {unit for text in re.findall(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]", name) if (unit := parse_unit(text))}
+    texts = (text.rpartition(", ")[2] for text in re.findall(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]", name))
+    bracketed = {unit for text in texts if (unit := parse_unit(text))}
     if bracketed:
         # In `R (ohm) (V)` one of the two is a program's default, but which?
         return bracketed.pop() if len(bracketed) == 1 else None
     if len(name) > 1 and (unit := parse_unit(name)):
         return unit
-    for gap in re.finditer(r" ?[,/] ?| in |[ _]|(?=°)", name):
+    for gap in re.finditer(r" ?[,/] ?| in |[ _]|(?=°)|(?:(?<=Time)|(?<=Elapsed))(?=[A-Z])", name):
         before, unit = name[: gap.start()], parse_unit(name[gap.end() :])
         if unit is None:
             continue
@@ -97,6 +98,8 @@ def _unit_in(name: str) -> Unit | None:
             return None  # part of something longer, like (ohm/s) or x1000 ohm
         if "/" in gap[0] and unit.base == SECONDS and parse_unit(re.split(r"[ _,]", before)[-1]):
             return Unit(OTHER, written=name)  # a rate
+        if unit.written.lower() == "min" and gap[0] in (" ", "_") and not TIME.search(before):
+            continue  # a minimum
         # `Probe C` and `Channel K` name no unit, `temperature_k` does.
         lone_letter = len(unit.written) == 1 and unit.written != "Ω" and gap[0] in (" ", "_")
         if not lone_letter or _NAMES_QUANTITY.search(before):

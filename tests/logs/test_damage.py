@@ -56,7 +56,7 @@ def test_remarks_and_repeated_headers_are_not_readings(tmp_path):
         (1, "paused, cell 7"),
     ):
         lines.insert(row, extra)
-    assert_whole(read(tmp_path, [HEADER, *lines, "Mean,65.65"]))
+    assert_whole(read(tmp_path, [HEADER, *lines, "Mean,65.65", "min,max"]))
 
 
 @pytest.mark.parametrize("changed", ["time (s),R (kohm)", "R (ohm),time (s)", "time (min),R (ohm)"])

@@ -57,6 +57,9 @@ def test_measured_logs(shared):
         ("# made by a script\n# time_s resistance_ohm", "{t:.6e} {x:.12e}"),
         ("# time (s),R (ohm)\n# cell 7, second freeze", "{t},{v}"),
         ("time (s),R (ohm)", '{t},"{c}"'),
+        ('"Time\n(s)","R\n(ohm)"', "{t},{v}"),
+        ('"time (s),R (ohm)"', '"{t},{v}"'),
+        ("TimeMin;R (4-wire, Î©)", "{minutes:.5f};{v}"),
         ("t, s,R, Ом", "{t},{v}"),
         ("R (ohm),time (s)", "{v},{t}"),
         ("sep=;\ntime;R\n[s];[Ohm]", "{t};{c}"),
@@ -186,10 +189,29 @@ def test_a_comma_before_three_digits_needs_a_proof_or_the_option(tmp_path):
     assert read(tmp_path, [*lines, "2\t10,34"]).values[0] == 10.334
 
 
-@pytest.mark.parametrize("above", [["time (s),R (ohm)"], []])
-def test_commas_in_both_roles_are_refused(tmp_path, above):
-    with pytest.raises(InputError, match=r"semicolons|--column"):
-        read(tmp_path, above + rows("{t},{c}"))
+@pytest.mark.parametrize(
+    ("header", "template"),
+    [
+        ("time (s),R (ohm)", "{t},{c}"),
+        ("time (s),R (ohm),", "{t},{c},"),
+        ("Время,Сопротивление, Ом", "{d:%X},{c}"),
+        ("time,R (ohm)", "{d:%X},250,{v}"),
+    ],
+)
+def test_commas_in_both_roles_are_refused(tmp_path, header, template):
+    with pytest.raises(InputError, match="semicolons"):
+        read(tmp_path, [header, *rows(template)])
+
+
+@pytest.mark.parametrize("other", ["Rs (ohm)", "std dev (ohm)"])
+def test_a_unit_does_not_make_a_column_the_thermometer(tmp_path, other):
+    with pytest.raises(InputError, match="--column"):
+        read(tmp_path, [f"time (s),SPRT,{other}", *rows("{t},{v},{other}")])
+
+
+def test_a_table_in_another_form_is_not_dropped_in_silence(tmp_path):
+    log = read(tmp_path, rows("{t},{v}")[:100] + rows("{t};{c}")[100:])
+    assert log.notes[0].startswith("100 lines of numbers above line 101")
 
 
 def test_choosing_a_column(tmp_path):
