@@ -75,7 +75,7 @@ class PhaseCell:
         elif step in ("cool", "recool"):
             self._furnace.set(-1.0, self._cooling_k_per_min)
         elif step == "solidify":
-            self._furnace.set(-2.0, 1.0)
+            self._furnace.set(-3.0, 1.0)
         elif step == "warm":
             self._furnace.set(0.35, 0.2)
         elif step == "nucleate":

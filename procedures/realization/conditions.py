@@ -110,7 +110,7 @@ def _held_beyond(now: Situation, until: model.HeldBeyond) -> Assessment:
     if expectation.nominal is None:
         return _ask_again(now)
     side = 1.0 if until.offset_k > 0 else -1.0
-    needed_k = max(abs(until.offset_k), expectation.nominal_within_k)
+    needed_k = max(abs(until.offset_k), min(until.most_k, expectation.nominal_within_k))
     recent = now.observer.thermometer.between(max(now.started_s, now.elapsed_s - 2 * until.hold_s)).unmarked()
     offset_k = now.observer.offset_k(now.observer.latest())
     if len(recent) < 3 or offset_k is None:

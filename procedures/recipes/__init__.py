@@ -32,7 +32,7 @@ _RECIPES: dict[Method, Callable[[FixedPoint], Recipe]] = {
     Method.SUPERCOOLED_FREEZE: lambda _: Recipe(freezing.SUPERCOOLED),
     Method.INDUCED_FREEZE: lambda point: Recipe(freezing.induced(point)),
     Method.SLOW_FREEZE: lambda point: Recipe(freezing.slow(point)),
-    Method.MELT: lambda _: Recipe(secondary.MELT),
+    Method.MELT: lambda _: Recipe(secondary.MELT, (cryogenic.END_OF_MELT,)),
     Method.BATH: lambda point: Recipe(secondary.bath(point)),
     Method.BY_HAND: lambda _: Recipe(secondary.BY_HAND),
 }

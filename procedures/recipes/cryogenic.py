@@ -5,6 +5,8 @@ from procedures.points import FixedPoint, PlateauKind
 from procedures.recipes.common import plateau
 from procedures.recipes.model import Agreement, HeldBeyond, PlateauOver, Settled, Step, Steps
 
+SOLID = HeldBeyond(-0.2, 300, most_k=0.8)
+
 _GASES = {
     "equilibrium hydrogen": (
         "§5",
@@ -29,8 +31,8 @@ def triple_point(point: FixedPoint) -> Steps:
             "solidify",
             "Solidify",
             "§5",
-            "With the copper block in vacuum, cool it to about 2 K below {temperature}.",
-            HeldBeyond(-0.2, 300),
+            "With the copper block in vacuum, cool it to about 3 K below {temperature}.",
+            SOLID,
             "Waiting until all the {substance} is solid.",
         ),
         Step(

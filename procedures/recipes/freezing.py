@@ -23,7 +23,7 @@ _MELT = Step(
     "Melt",
     "§9",
     "With the thermometer in the well and inert gas over the metal, set the {enclosure} about 5 K above {temperature}.",
-    HeldBeyond(1.0, 300),
+    HeldBeyond(1.0, 300, most_k=2.5),
     "Waiting until all the {substance} has melted and is held above its point.",
     check=Judgement.PURITY,
 )

@@ -33,10 +33,14 @@ class AtLeast:
 
 @dataclass(frozen=True)
 class HeldBeyond:
-    """The reading stays `offset_k` or more from the point, on that side of it, for `hold_s`."""
+    """The reading stays `offset_k` or more from the point, on that side of it, for `hold_s`.
+
+    The distance grows, up to `most_k`, where the thermometer's nominal value is less sure than that.
+    """
 
     offset_k: float
     hold_s: float
+    most_k: float
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from procedures.events import Mark
 from procedures.points import FixedPoint, PlateauKind
 from procedures.recipes.common import PLATEAU_STEP, plateau
-from procedures.recipes.model import HeldBeyond, Settled, Step, Steps
+from procedures.recipes.cryogenic import SOLID
+from procedures.recipes.model import Settled, Step, Steps
 
 MELT: Steps = (
     Step(
@@ -11,7 +12,7 @@ MELT: Steps = (
         "Solidify",
         "§11",
         "With the thermometer in the well, freeze the {substance} and hold it about 2 K below {temperature}.",
-        HeldBeyond(-0.2, 300),
+        SOLID,
         "Waiting until all the {substance} is solid.",
     ),
     Step("warm", "Warm slowly", "§11", "Set the {enclosure} a few tenths of a kelvin above {temperature}.",
