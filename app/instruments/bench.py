@@ -12,7 +12,7 @@ import tomli_w
 from app.instruments.catalogue import MANUAL, Profile, is_path, load_profile, profile_path, read_profile
 from app.instruments.protocol import COMMAND_KEYS, FIELDS, Protocol, compile_pattern, fill, read_keys, texts_of
 from app.instruments.resources import LinkKind, parse_resource
-from app.instruments.tables import Table, as_text, read_text
+from app.instruments.tables import Table, as_text, did_you_mean, read_text
 from app.instruments.units import RATIO, RECORDED_UNITS, UNITS, Measurand, Unit
 from app.settings import home_folder
 from procedures.errors import InputError
@@ -47,6 +47,37 @@ class ChannelConfig:
     def manual(self) -> bool:
         return self.profile == MANUAL
 
+    def words(self, current_a: float | None = None) -> dict[str, str]:
+        """What stands for each placeholder of a command, at this current or else the bench's own."""
+        current_a = current_a or self.protocol.current_a
+        if current_a is None or not self.protocol.can_set_current:
+            return dict(self.options)
+        word, current_a = self.protocol.nearest_current(current_a)
+        return {**self.options, "current": word, "current_a": f"{current_a:.9g}", "current_ma": _in_ma(current_a)}
+
+    def settings(self, current_a: float | None = None) -> dict[str, str]:
+        """All that decides what a reading means."""
+        protocol, words = self.protocol, self.words(current_a)
+        current_a = current_a or protocol.current_a
+        serial = self.resource and parse_resource(self.resource).kind is LinkKind.SERIAL
+        settings = {
+            **self.options,
+            "serial": f"{protocol.baud} {protocol.framing}" if serial else "",
+            "commands": fill("; ".join((*protocol.start, *protocol.setup)), words),
+            "query": fill(protocol.query, words),
+            "unit": protocol.unit.name if protocol.unit else "",
+            "scale": repr(protocol.scale) if protocol.scale != 1 else "",
+            "reference_resistor": f"{ohms!r}ohm" if (ohms := protocol.reference_resistor_ohm) else "",
+            "current": f"{_in_ma(current_a)}mA" if current_a else "",
+            "interval": f"{protocol.interval_s:g}s",
+            "timeout": "" if self.manual else f"{protocol.timeout_s:g}s",
+        }
+        return {name: value for name, value in settings.items() if value}
+
+
+def _in_ma(current_a: float) -> str:
+    return f"{current_a * 1e3:.7g}"
+
 
 @dataclass(frozen=True)
 class Bench:
@@ -62,7 +93,8 @@ class Bench:
 def parse_bench(text: str, name: str = "bench file", beside: Path | None = None) -> Bench:
     """`beside` is the folder from which the paths of profiles count."""
     root = Table.parse(text, name)
-    root.refuse_unknown([*Channel, _COPIES], "Keys belong under [thermometer], [barometer] or [furnace].")
+    known = [*Channel, _COPIES] if _COPIES in root.values else list(Channel)
+    root.refuse_unknown(known, "Keys belong under [thermometer], [barometer] or [furnace].")
     if Channel.THERMOMETER not in root.values:
         raise InputError(f"{name} has no [thermometer] table. Add one, with its profile and resource.")
     channels: dict[Channel, ChannelConfig] = {}
@@ -91,8 +123,9 @@ def configure_channel(channel: Channel, keys: Mapping[str, Any]) -> ChannelConfi
 
 def _profile_of(table: Table, copies: Table, beside: Path | None) -> Profile:
     if "profile" not in table.values:
-        misspelt = Table({key: None for key in table.values if key.lower().startswith("pro")}, *_place(table))
-        misspelt.refuse_unknown([*FIELDS, "profile"], "Did you mean profile?")
+        for key in table.values:
+            if key not in FIELDS and (hint := did_you_mean(key, ["profile"])):
+                raise table.error(key, f"unknown key. {hint}")
         raise table.error("profile", "this key is missing. Add it; `triplepoint profiles` lists the choices.")
     name = table.get("profile", as_text)
     if name in copies.values:
@@ -100,10 +133,6 @@ def _profile_of(table: Table, copies: Table, beside: Path | None) -> Profile:
     if not os.path.isfile(path := table.get("profile", lambda _: profile_path(name, beside))):  # noqa: PTH113
         raise table.error("profile", f"there is no file {path}. A path counts from the bench file's folder.")
     return load_profile(name, beside)
-
-
-def _place(table: Table) -> tuple[str, str, tuple[str, ...]]:
-    return table.file, table.text, table.path
 
 
 def _configure(channel: Channel, table: Table, profile: Profile) -> ChannelConfig:
@@ -139,8 +168,7 @@ def _configure(channel: Channel, table: Table, profile: Profile) -> ChannelConfi
 
 
 def _measurand(channel: Channel, table: Table, profile: Profile, unit: Unit | None) -> Measurand:
-    stated = [profile.keys["unit"].measurand] if "unit" in profile.keys else []
-    offered = list(profile.modes) or stated
+    offered = profile.measurands
     possible = [measurand for measurand in offered or Measurand if measurand in MEASURANDS[channel]]
     if not possible:
         raise table.error("profile", f"{profile.name} measures {' or '.join(offered)}. Choose one for a {channel}.")
@@ -234,14 +262,29 @@ def remove_bench(name: str) -> None:
     saved[name].unlink()
 
 
-def with_channel(text: str, channel: Channel, keys: Mapping[str, Any] | None) -> Bench:
-    """The bench of `text` (which may be empty) with one channel replaced by `keys`, or taken out by None."""
-    tables = {name: table for name, table in Table.parse(text, "The bench").values.items() if name != channel}
+def _saved_table(name: str) -> Table:
+    path = saved_path(name)
+    return Table.parse(read_text(path) if path.exists() else "", str(path))
+
+
+def saved_channels(name: str) -> list[Channel]:
+    """The channels that a saved bench has tables for, valid or not."""
+    tables = _saved_table(name).values
+    return [channel for channel in Channel if channel in tables]
+
+
+def edited_bench(name: str, channel: Channel, keys: Mapping[str, Any] | None) -> Bench:
+    """The saved bench `name`, or a new one, with `keys` as one channel's table. None takes the channel out."""
+    root = _saved_table(name)
+    tables = {other.value: root.table(other).values for other in Channel if other in root.values and other != channel}
+    used = [table.get("profile") for table in tables.values()]
+    copies = {profile: copy for profile, copy in root.table(_COPIES).values.items() if profile in used}
     if keys is not None:
-        configure_channel(channel, keys)  # here, so that an error names no line of a file that nobody has seen
-        tables[channel.value] = dict(keys)
-        if is_path(keys["profile"]):
-            tables[channel.value]["profile"] = str(profile_path(keys["profile"]).resolve())
-    order = [*Channel, _COPIES]
-    ordered = dict(sorted(tables.items(), key=lambda item: order.index(item[0]) if item[0] in order else len(order)))
-    return parse_bench(tomli_w.dumps(ordered), "The bench")
+        configure_channel(channel, keys)  # first, so that an error names no line of a text that nobody has seen
+        located = {"profile": str(profile_path(keys["profile"]).resolve())} if is_path(keys["profile"]) else {}
+        tables[channel] = {**keys, **located}
+    if Channel.THERMOMETER not in tables:
+        remedy = "Add it first." if keys is not None else "Remove the whole bench instead."
+        raise InputError(f"The bench {name!r} needs a thermometer. {remedy}")
+    ordered = {other.value: tables[other] for other in Channel if other in tables}
+    return parse_bench(tomli_w.dumps(ordered | ({_COPIES: copies} if copies else {})), name, _benches_folder())

@@ -28,6 +28,8 @@ class Option:
 
     def choose(self, value: Any) -> str:
         word = _word(value)
+        if word.isdigit() and self.default.isdigit() and self.default.startswith("0"):
+            word = word.zfill(len(self.default))  # TOML has no number 01
         for choice in self.choices:
             if choice.lower() == word.lower():
                 return choice
@@ -42,11 +44,16 @@ class Profile:
     title: str = ""
     notes: str = ""
     keys: Mapping[str, Any] = field(default_factory=dict)
-    modes: Mapping[Measurand, Mapping[str, Any]] = field(default_factory=dict)  # empty: it may measure anything
+    modes: Mapping[Measurand, Mapping[str, Any]] = field(default_factory=dict)
     bus_keys: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Option] = field(default_factory=dict)
     source: Table | None = None
     packaged: bool = False
+
+    @property
+    def measurands(self) -> tuple[Measurand, ...]:
+        """What it can measure, the default first. Empty: whatever the bench file's unit says."""
+        return tuple(self.modes) or ((self.keys["unit"].measurand,) if "unit" in self.keys else ())
 
 
 def user_profiles_folder() -> Path:

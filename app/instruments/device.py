@@ -4,12 +4,11 @@ import contextlib
 import math
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Self
 
 from app.instruments.bench import ChannelConfig
-from app.instruments.driver import Driver
+from app.instruments.driver import UNANSWERED, Driver
 from app.instruments.errors import Failure, LinkError, PortInUseError, quoted
 from app.instruments.layout import LayoutCheck
 from app.instruments.lines import Lines
@@ -17,7 +16,7 @@ from app.instruments.lock import PortLock
 from app.instruments.ports import Port, open_port
 from app.instruments.protocol import compile_pattern
 from app.instruments.replies import Reply
-from app.instruments.resources import LinkKind, parse_resource
+from app.instruments.resources import parse_resource
 from procedures.errors import InputError
 from procedures.events import Channel
 
@@ -51,7 +50,7 @@ class Device:
         self._failures = 0  # since the last sound exchange
         self._failed_recoveries = 0  # on this port
         self._retry_at = 0.0
-        self._layouts: defaultdict[str, LayoutCheck] = defaultdict(LayoutCheck)
+        self._layout = LayoutCheck()
         self._last_line = ""
         self._last_value: float | None = None
         self._last_asked_at = -math.inf
@@ -81,22 +80,7 @@ class Device:
     @property
     def settings(self) -> Mapping[str, str]:
         """All that decides what a reading means, with what the instrument gave when it was asked back."""
-        protocol, filled = self._protocol, self._driver.filled
-        serial = self._resource.kind is LinkKind.SERIAL
-        settings = {
-            **self.config.options,
-            "serial": f"{protocol.baud} {protocol.framing}" if serial else "",
-            "commands": "; ".join(map(filled, (*protocol.start, *protocol.setup))),
-            "query": filled(protocol.query),
-            "unit": protocol.unit.name if protocol.unit else "",
-            "scale": repr(protocol.scale) if protocol.scale != 1 else "",
-            "reference_resistor": f"{ohms!r}ohm" if (ohms := protocol.reference_resistor_ohm) else "",
-            "current": f"{self.current_a * 1e3:.7g}mA" if self.current_a else "",
-            "interval": f"{protocol.interval_s:g}s",
-            "timeout": f"{protocol.timeout_s:g}s",
-            **self._driver.read_back,
-        }
-        return {name: value for name, value in settings.items() if value}
+        return self.config.settings(self.current_a) | self._driver.read_back
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -105,6 +89,8 @@ class Device:
             found.append(f"{quoted(self.identity)} is not the model that {self.config.profile} is written for.")
         if protocol.identify and not self._driver.dialogue.identify:
             found.append(f"It does not answer {protocol.identify}, so it is not identified and recovers more slowly.")
+        if unanswered := [query for query, answer in self._driver.read_back.items() if answer == UNANSWERED]:
+            found.append(f"It does not answer {', '.join(unanswered)}. Check these settings on the instrument.")
         if protocol.interval_s < protocol.refresh_s:
             found.append(f"It has a new reading only every {protocol.refresh_s:g} s, and is read no more often.")
         return tuple(found)
@@ -154,7 +140,7 @@ class Device:
             with self._watched():
                 self._make_ready()
                 self._driver.choose_current(current_a)
-                self._driver.apply_current()
+                self._driver.apply_current(must_confirm=True)
         except BaseException:
             self._driver.choose_current(before_a)
             raise
@@ -225,13 +211,16 @@ class Device:
                 raise
             self._do_without_identity(error)
         driver.configure()
-        if self._new_port and not self.identity:
+        if not self.identity:
             self._prove_presence()
         self.connections += self._new_port
         self._ready, self._new_port, self._last_value = True, False, None
 
     def _prove_presence(self) -> None:
-        """A port opens with nobody behind it: connected means that something has answered."""
+        """A port opens with nobody behind it: connected means that something has answered.
+
+        The reading is thrown away, since after a fault it may be an old one.
+        """
         try:
             self._driver.take()
         except LinkError as error:
@@ -267,7 +256,7 @@ class Device:
             if not self._is_news(reply):
                 return None
             value = self._driver.replies.value(reply, unit)
-            if not self._protocol.check_layout or self._layouts[unit].passes(reply.number):
+            if not self._protocol.check_layout or self._layout.passes(reply.number, unit):
                 self._last_line, self._last_asked_at = reply.line, asked_at
                 return value
         raise self._driver.dialogue.lines.bad_reply(

@@ -14,7 +14,9 @@ from app.instruments.protocol import Protocol, compile_pattern, fill
 
 _SETTLE_S = 0.25  # longer than the pauses within one answer
 _GUARD_S = 0.05  # in which a second line would follow the first
+_PROMPTLY_S = 0.5
 _MAX_OWED = 16
+_SMALLEST_BUFFER_BYTES = 1024  # a full buffer has lost bytes, perhaps the head of the next line
 
 
 class Dialogue:
@@ -61,15 +63,23 @@ class Dialogue:
                 raise self.lines.bad_reply(f"{self._name} sent part of a line that nobody asked for.")
 
     def ask(self, question: str) -> str:
-        self.lines.send(question)
-        self._identities_ahead = self._identities_owed
-        self._replies_owed = min(self._replies_owed + 1, _MAX_OWED)
-        deadline = time.monotonic() + self._protocol.timeout_s
-        while (line := self.lines.next(deadline)) is not None:
-            if not self._is_identity(line):
-                self._replies_owed -= 1
-                return line
-        raise self.lines.no_answer(question)
+        line = self._answer(question, self._protocol.timeout_s)
+        if line is None:
+            raise self.lines.no_answer(question)
+        return line
+
+    def ask_if_known(self, question: str) -> str | None:
+        """A confirmed answer, or None from an instrument that passes the question over and answers the next."""
+        if self._marker and self.lines.port.stream:
+            line = self._answer(question, min(_PROMPTLY_S, self._protocol.timeout_s))
+            if line is None:
+                if not self._await_identity():
+                    return None
+                line = self.ask(question)  # it is only slow
+        else:
+            line = self.ask(question)
+        self.confirm()
+        return line
 
     def confirm(self) -> None:
         """Raises if more lines came than questions were asked, since any of them may be the true answer."""
@@ -92,8 +102,8 @@ class Dialogue:
 
     def overhear(self) -> str:
         """The next line that an instrument sends by itself, heard from its first character."""
-        self.lines.drop_backlog()
-        cut = self.lines.port.stream and (self.lines.mid_line or not self._at_line_start)
+        overflowed = self.lines.drop_backlog() >= _SMALLEST_BUFFER_BYTES
+        cut = self.lines.port.stream and (self.lines.mid_line or overflowed or not self._at_line_start)
         self._at_line_start = False
         other = None
         deadline = time.monotonic() + self._protocol.timeout_s
@@ -115,6 +125,17 @@ class Dialogue:
     def _name(self) -> str:
         return self.lines.port.resource.name
 
+    def _answer(self, question: str, wait_s: float) -> str | None:
+        self.lines.send(question)
+        self._identities_ahead = self._identities_owed
+        self._replies_owed = min(self._replies_owed + 1, _MAX_OWED)
+        deadline = time.monotonic() + wait_s
+        while (line := self.lines.next(deadline)) is not None:
+            if not self._is_identity(line):
+                self._replies_owed -= 1
+                return line
+        return None
+
     def _ask_identity(self) -> None:
         self.lines.send(self.identify)
         self._identities_owed = min(self._identities_owed + 1, _MAX_OWED)
@@ -127,13 +148,15 @@ class Dialogue:
         self._identities_ahead = max(0, self._identities_ahead - 1)
         return True
 
-    def _await_identity(self) -> None:
-        """One more identity than may lie ahead of the last question proves that its reply has passed."""
-        deadline = time.monotonic() + self._protocol.timeout_s
+    def _await_identity(self) -> list[str]:
+        """Returns the lines passed over.
+
+        One more identity than may lie ahead of the last question proves that its reply has passed.
+        """
+        deadline, others = time.monotonic() + self._protocol.timeout_s, []
         while True:
             proof = self._identities_ahead == 0
             self._ask_identity()
-            others = []
             while (line := self.lines.next(deadline)) is not None and not self._is_identity(line):
                 others.append(line)
             if line is None:
@@ -142,10 +165,10 @@ class Dialogue:
                 self._same_instrument([self._marker, *self._rest_of_identity()])
             if proof:
                 self._replies_owed = 0
-                return
+                return others
 
     def _stranger(self, lines: list[str]) -> LinkError | None:
-        names = [line for line in lines if self._may_be_identity(line)]
+        names = [line for line in lines if self._may_be_identity(line) and line.count(",") == self._marker.count(",")]
         return self._other_instrument(names[0]) if names else None
 
     def _other_instrument(self, identity: str) -> LinkError:
@@ -188,14 +211,23 @@ class Dialogue:
             answers.append(self._joined(lines))
             if answers[-2:] == [answers[-1]] * 2:
                 self.identity, self._marker = answers[-1], lines[0]
-                self._identities_owed -= 2
                 self._replies_owed = 0
+                proof = self._identities_ahead < 2
+                self._identities_owed -= 2
+                self._identities_ahead = max(0, self._identities_ahead - 2)
+                if not proof:
+                    self._await_identity()
                 return
-        raise self.lines.bad_reply(f"{self._name} gives no steady answer to {quoted(self.identify)}: {quoted(line)}.")
+        raise self.lines.bad_reply(
+            f"{self._name} gives no steady answer to {quoted(self.identify)}: {quoted(answers[-1])}.",
+            'Check the cable. If the answer does vary, set identify = "" in the bench file.',
+        )
 
     def _listen_for(self, period_s: float) -> list[str]:
         """What has come, or else the first line within the period."""
-        line = self.lines.next(time.monotonic() + period_s) if self.lines.port.stream else None
+        if not self.lines.port.stream:
+            return self.lines.until_quiet(0)
+        line = self.lines.next(time.monotonic() + period_s)
         return [] if line is None else [line]
 
     def _wait_out(self) -> None:

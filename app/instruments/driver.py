@@ -8,6 +8,7 @@ from app.instruments.errors import Failure, LinkError, quoted
 from app.instruments.protocol import compile_pattern, fill
 from app.instruments.replies import Replies, Reply, plain_number, without_header
 
+UNANSWERED = "no answer"
 _CURRENT_TOLERANCE = 2e-3  # a read-back may be rounded to four digits
 
 
@@ -35,27 +36,20 @@ class Driver:
         if protocol.setup:
             self.send(protocol.setup)
             self.dialogue.synchronize()
-        if protocol.read_back:
-            answers = {self.filled(query): self._ask(query) for query in protocol.read_back}
-            self.dialogue.confirm()
-            for (query, answer), expected in zip(answers.items(), protocol.read_back.values(), strict=True):
-                if not self._agrees(answer, expected):
-                    raise self._refused(query, answer)
-            self.read_back |= answers
+        for query, expected in protocol.read_back.items():
+            answer = self._ask_back(query)
+            if answer is not None and not self._agrees(answer, expected):
+                raise self._refused(query, answer)
         if protocol.ready_query:
             self._ask(protocol.ready_query)  # clears a flag that an old measurement raised
             self.dialogue.confirm()
-        self.apply_current()
+        self.apply_current(must_confirm=False)
 
     def choose_current(self, current_a: float) -> None:
-        word, self.current_a = self._protocol.nearest_current(current_a)
-        self._words |= {
-            "current": word,
-            "current_a": f"{self.current_a:.9g}",
-            "current_ma": f"{self.current_a * 1e3:.7g}",
-        }
+        self.current_a = self._protocol.nearest_current(current_a)[1]
+        self._words = self._config.words(current_a)
 
-    def apply_current(self) -> None:
+    def apply_current(self, must_confirm: bool) -> None:
         protocol = self._protocol
         if not protocol.current_command:
             return
@@ -65,11 +59,9 @@ class Driver:
             self._ask(protocol.query)
             self.dialogue.confirm()
         if protocol.current_query:
-            answer = self._ask(protocol.current_query)
-            self.dialogue.confirm()
-            if not self._is_chosen_current(answer):
-                raise self._refused(protocol.current_query, answer)
-            self.read_back[protocol.current_query] = answer
+            answer = self._ask_back(protocol.current_query)
+            if must_confirm if answer is None else not self._is_chosen_current(answer):
+                raise self._refused(protocol.current_query, answer or "")
 
     def take(self) -> tuple[Reply, str] | None:
         """A reply with its unit's text, or None where the instrument has nothing new."""
@@ -101,6 +93,15 @@ class Driver:
     def _ask(self, question: str) -> str:
         return self.dialogue.ask(self.filled(question))
 
+    def _ask_back(self, query: str) -> str | None:
+        """None, if the instrument has never answered this query: firmware differs."""
+        query = self.filled(query)
+        answer = self.dialogue.ask_if_known(query)
+        if answer is None and self.read_back.get(query, UNANSWERED) != UNANSWERED:
+            raise self._refused(query, "")
+        self.read_back[query] = answer or UNANSWERED
+        return answer
+
     def _register(self, question: str) -> int:
         line = self._ask(question)
         number = plain_number(line)
@@ -128,7 +129,7 @@ class Driver:
 
     def _refused(self, query: str, answer: str) -> LinkError:
         return LinkError(
-            f"{self._config.resource} did not take a setting: {query} gives {quoted(answer)}.",
+            f"{self._config.resource} did not take a setting: {self.filled(query)} gives {quoted(answer)}.",
             "Check the channel, range and current in the bench file against what this instrument has.",
             Failure.SETTING_REFUSED,
         )

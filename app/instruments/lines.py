@@ -12,7 +12,7 @@ from app.instruments.resources import LinkKind
 
 _ENDING = re.compile(rb"[\r\n]")
 _MAX_LINE_BYTES = 2048
-_MAX_UNASKED_BYTES = 65536  # more than this between two commands is a flood, and reading on would spin a core
+_MAX_UNASKED_BYTES = 8192  # more than this between two commands is a flood, and reading on would spin a core
 _STOP_CHECK_S = 0.1
 
 
@@ -73,17 +73,20 @@ class Lines:
     def drop_partial(self) -> None:
         self._partial = b""
 
-    def drop_backlog(self) -> None:
-        """Drops every finished line, however many have piled up."""
+    def drop_backlog(self) -> int:
+        """Drops every finished line, however many have piled up, and counts the bytes."""
+        count = 0
         deadline = time.monotonic() + min(self._protocol.timeout_s, 0.25)
         while self.port.stream:
             self.begin()
             if not self._receive(0):
                 break
+            count += self._heard_bytes
             self._complete.clear()
             if time.monotonic() > deadline:
                 raise self._flood()
         self._complete.clear()
+        return count
 
     def no_answer(self, command: str) -> LinkError:
         """Why nothing usable came in time."""
@@ -121,7 +124,7 @@ class Lines:
         self._complete.clear()
         return self.bad_reply(
             f"{self.port.resource.name} keeps sending: {quoted(_decode(self._heard))}.",
-            "Check the cable and the profile. Turn the instrument's automatic output off, or use a listen-only profile.",
+            "Check the cable and the profile. Turn its automatic output off, or use a listen-only profile.",
         )
 
     def _receive(self, wait_s: float) -> bool:

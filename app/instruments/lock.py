@@ -23,9 +23,11 @@ class PortLock:
 
     def acquire(self, wait_s: float = 0.0) -> None:
         """May be called again: a link to a serial adapter can lead to another port once that is plugged in anew."""
-        key = self._resource.port_key(self._host_address())
-        if self._held and key == self._key:
+        address = self._host_address()
+        key = self._resource.port_key(address)
+        if self._held and (key == self._key or (self._resource.host and not address)):
             return
+        self.release()  # first, or two adapters that have swapped names would wait for each other
         path = _FOLDER / f"triplepoint-port-{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
         lock = filelock.FileLock(path, mode=0o666, thread_local=False)
         try:
@@ -38,7 +40,6 @@ class PortLock:
                 f"Check that you may write {path}.",
                 Failure.NO_PERMISSION,
             ) from error
-        self.release()
         self._held, self._key = lock, key
 
     def release(self) -> None:

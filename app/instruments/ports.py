@@ -55,7 +55,11 @@ class Port(ABC):
 
     def close(self) -> None:
         with contextlib.suppress(Exception):
+            session, library = self._visa.session, self._visa.visalib
             self._visa.close()
+            # PyVISA keeps 2 kB of each closed session, and a dead link is opened anew every few seconds for days.
+            for kept in ("sessions", "_last_status_in_session", "_ignore_warning_in_session"):
+                getattr(library, kept, {}).pop(session, None)
 
     def _open(self, timeout_ms: int) -> None:
         # Sockets and serial ports need nothing of a maker's VISA, and behave alike everywhere without it.
@@ -111,7 +115,7 @@ class _SerialPort(Port):
         self._visa.baud_rate = self._protocol.baud
         self._visa.flow_control = ControlFlow[self._protocol.flow_control.replace("-", "_")]
         if not self.resource.port_key().startswith(_PSEUDO_TERMINALS):  # these have no framing, and refuse one
-            data_bits, parity, stop_bits = self._protocol.framing
+            data_bits, parity, stop_bits = tuple(self._protocol.framing)
             self._visa.data_bits = int(data_bits)
             self._visa.parity = _PARITIES[parity]
             self._visa.stop_bits = StopBits.one if stop_bits == "1" else StopBits.two
@@ -132,7 +136,11 @@ class _BusPort(Port):
 
     def clear(self) -> None:
         with self._guarded():
-            self._visa.clear()
+            try:
+                self._visa.clear()
+            except pyvisa.VisaIOError as error:
+                if error.error_code != StatusCode.error_nonsupported_operation:
+                    raise
 
     def _read(self, wait_s: float) -> bytes:
         self._visa.timeout = max(1, round(wait_s * 1000))
@@ -173,7 +181,8 @@ def _reason(error: Exception) -> str:
 
 def _explain(error: Exception, resource: Resource) -> LinkError:
     """pyserial and pyvisa-py keep the cause only in the text of some errors."""
-    name, code, text = resource.name, getattr(error, "errno", None), str(error).lower()
+    name, code = resource.name, getattr(error, "errno", None)
+    text = str(error).replace(resource.address, "").lower()
     serial = resource.kind is LinkKind.SERIAL
     if isinstance(error, ImportError) or any(words in text for words in ("install", "no backend", "gpib library")):
         driver = {"GPI": "linux-gpib with gpib-ctypes", "USB": "libusb with pyusb"}.get(name[:3], "pyvisa-py")

@@ -165,7 +165,7 @@ class Protocol:
     confirm: str = _key(_one_of("identity", "silence", "none"), "identity")
     check_layout: bool = _key(_flag, True)
 
-    unit: Unit | None = _key(lambda value: parse_unit(as_text(value)), None)
+    unit: Unit | None = _key(lambda value: parse_unit(as_text(value)), None)  # noqa: RUF009
     scale: float = _key(_scale, 1.0)
     reference_resistor_ohm: float | None = _key(_quantity(RESISTANCE_OHM, 1e-3, 1e7, "ohm"), None, "reference_resistor")
     overload: float = _key(_number, 1e30)  # SCPI's 9.9E37 and its kin

@@ -1,0 +1,214 @@
+"""`triplepoint bench`: set up, test and keep benches."""
+
+import tomllib
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from app.cli.options import json_option
+from app.cli.output import print_json, print_table, say, tell
+from app.text import format_reading
+from procedures.errors import InputError, WorkError
+from procedures.events import Channel
+
+if TYPE_CHECKING:
+    from app.instruments.bench import Bench, ChannelConfig
+    from app.instruments.connection import ConnectionReport
+
+_CHANNEL = click.Choice([channel.value for channel in Channel], case_sensitive=False)
+
+
+@click.group("bench")
+def command() -> None:
+    """Set up and test the instruments. A saved bench's name works wherever a bench file does.
+
+    \b
+    Example:
+      triplepoint bench add zinc --profile isotech-millik --resource ASRL/dev/ttyUSB0::INSTR
+    """
+
+
+@command.command("add")
+@click.argument("name")
+@click.option("--as", "role", type=_CHANNEL, default="thermometer", show_default=True, help="What it reads.")
+@click.option("--profile", required=True, help="A name from `triplepoint profiles`, or the path of your own.")
+@click.option("--resource", help="The VISA resource, like TCPIP::192.0.2.7::5025::SOCKET or ASRL3::INSTR.")
+@click.option("--unit", help="The unit of the instrument's numbers, like ohm, uV or hPa.")
+@click.option("--interval", metavar="TIME", help="Between readings, like 2s.")
+@click.option("--timeout", metavar="TIME", help="The longest wait for a reply, like 5s.")
+@click.option("--set", "others", metavar="KEY=VALUE", multiple=True, help="Any other key, like channel=2 or baud=1200.")
+@click.option("--replace", is_flag=True, help="Replace the instrument that the bench has in this place.")
+@click.option("--no-test", is_flag=True, help="Save without testing the connection.")
+def add(name: str, role: str, others: tuple[str, ...], replace: bool, no_test: bool, **given: str | None) -> None:
+    """Test an instrument and save it in a bench. The thermometer comes first.
+
+    \b
+    Example:
+      triplepoint bench add zinc --profile isotech-millik --resource ASRL3::INSTR --set channel=2
+      triplepoint bench add zinc --as barometer --profile vaisala-ptb330 --resource ASRL4::INSTR
+    """
+    from app.instruments.bench import edited_bench, save_bench, saved_channels
+
+    channel = Channel(role)
+    keys = {key: given[key] for key in ("profile", "resource", "unit", "interval", "timeout") if given[key] is not None}
+    bench = edited_bench(name, channel, keys | dict(map(_key_and_value, others)))
+    if channel in saved_channels(name) and not replace:
+        raise InputError(f"The bench {name!r} has a {channel} already. Add --replace, or choose another name.")
+    if not no_test and not (report := _check(channel, bench.channels[channel], 1, aloud=True)).passed:
+        raise WorkError(f"{report.problem} Nothing is saved (--no-test saves it untested).\n{report.advice}")
+    say(f"Saved in {save_bench(name, bench)}")
+
+
+@command.command("test")
+@click.argument("bench", metavar="FILE_OR_NAME")
+@click.option("--only", type=_CHANNEL, help="Test this instrument alone.")
+@click.option("--readings", type=click.IntRange(min=1), default=1, show_default=True, help="How many to show of each.")
+@json_option
+def test(bench: str, only: str | None, readings: int, as_json: bool) -> None:
+    """Connect to each instrument and show a live reading. Exits with 1 if any fails.
+
+    \b
+    Example:
+      triplepoint bench test bench.toml --readings 5
+    """
+    from app.instruments.bench import load_bench
+    from procedures.serial import to_json
+
+    channels = {channel: config for channel, config in load_bench(bench).channels.items() if only in (None, channel)}
+    if not channels:
+        raise InputError(f"{bench} has no {only}. `triplepoint bench show` shows what it has.")
+    reports = []
+    for channel, config in channels.items():
+        reports.append(report := _check(channel, config, readings, aloud=not as_json))
+        if not report.passed:
+            tell(f"Error: {channel}: {report.problem}\n{report.advice}")
+    if as_json:
+        print_json([{"passed": report.passed, **to_json(report)} for report in reports])
+    if not all(report.passed for report in reports):
+        raise click.exceptions.Exit(1)
+
+
+@command.command("list")
+@json_option
+def list_benches(as_json: bool) -> None:
+    """List the saved benches.
+
+    \b
+    Example:
+      triplepoint bench list
+    """
+    from app.instruments.bench import load_bench, saved_benches
+
+    entries: list[dict[str, Any]] = []
+    for name, path in saved_benches().items():
+        entry: dict[str, Any] = {"name": name, "path": str(path), "channels": {}, "problem": None}
+        try:
+            entries.append(entry | {"channels": _describe(load_bench(path))})
+        except InputError as error:
+            entries.append(entry | {"problem": str(error)})
+            tell(f"Warning: {error}")
+    if as_json:
+        print_json(entries)
+    elif not entries:
+        tell("No bench is saved. `triplepoint bench add` makes one.")
+    else:
+        print_table(["Bench", *(channel.title() for channel in Channel)], map(_row, entries))
+
+
+@command.command("show")
+@click.argument("bench", metavar="FILE_OR_NAME")
+@json_option
+def show(bench: str, as_json: bool) -> None:
+    """Check a bench file and show what it means, without connecting.
+
+    \b
+    Example:
+      triplepoint bench show zinc
+    """
+    from app.instruments.bench import bench_path, load_bench
+
+    channels = _describe(load_bench(bench))
+    if as_json:
+        print_json({"path": str(bench_path(bench)), "channels": channels})
+        return
+    say(str(bench_path(bench)))
+    for channel, entry in channels.items():
+        say(f"\n{_heading(channel, entry['profile'], entry['resource'])}")
+        for key, value in {"recorded in": entry["unit"], **entry["settings"]}.items():
+            say(_line(key, value))
+
+
+@command.command("remove")
+@click.argument("name")
+@click.option("--only", type=_CHANNEL, help="Take out this instrument and keep the rest.")
+def remove(name: str, only: str | None) -> None:
+    """Remove a saved bench. Sessions keep their own copy of it.
+
+    \b
+    Example:
+      triplepoint bench remove zinc --only barometer
+    """
+    from app.instruments.bench import edited_bench, remove_bench, save_bench, saved_channels
+
+    if only is None:
+        remove_bench(name)
+        say(f"Removed the bench {name}.")
+    elif only in saved_channels(name):
+        save_bench(name, edited_bench(name, Channel(only), None))
+        say(f"Removed the {only} from {name}.")
+    else:
+        raise InputError(f"No saved bench {name!r} has a {only}. `triplepoint bench list` lists them.")
+
+
+def _key_and_value(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {text} is not KEY=VALUE. Write it like --set channel=2.")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except ValueError:
+        return key, value  # text needs no quotes
+
+
+def _check(channel: Channel, config: "ChannelConfig", readings: int, aloud: bool) -> "ConnectionReport":
+    from app.instruments.connection import check_connection
+
+    if not aloud:
+        return check_connection(channel, config, readings)
+    say(_heading(channel, config.profile, config.resource))
+    report = check_connection(
+        channel, config, readings, lambda value: say(_line("reading", format_reading(value, config.unit)))
+    )
+    if report.identity:
+        say(_line("identity", report.identity))
+    for warning in report.warnings:
+        tell(f"Warning: {warning}")
+    return report
+
+
+def _describe(bench: "Bench") -> dict[str, dict[str, Any]]:
+    return {
+        channel.value: {
+            "profile": config.profile,
+            "resource": config.resource,
+            "unit": config.unit,
+            "interval_s": config.interval_s,
+            "timeout_s": config.timeout_s,
+            "settings": config.settings(),
+        }
+        for channel, config in bench.channels.items()
+    }
+
+
+def _row(entry: dict[str, Any]) -> list[str]:
+    if entry["problem"]:
+        return [entry["name"], "(cannot be read)", "", ""]
+    return [entry["name"], *(entry["channels"].get(channel, {}).get("profile", "") for channel in Channel)]
+
+
+def _heading(channel: str, profile: str, resource: str) -> str:
+    return f"{channel.title()}: {profile} at {resource}" if resource else f"{channel.title()}: typed in by hand"
+
+
+def _line(key: str, value: str) -> str:
+    return f"  {key:<12} {value}"
