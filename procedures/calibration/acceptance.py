@@ -6,6 +6,7 @@ from procedures.calibration.converter import Converter, Measured
 from procedures.checks import Check, within
 from procedures.guided_checks import PLATINUM_LEG_W100
 from procedures.points import POINTS, Scale, Sensor
+from procedures.scales import its90
 from procedures.scales.assigned import assigned_k
 
 _LEAST_W100 = 1.39250  # GOST 8.157-75, 2.5.1
@@ -22,7 +23,7 @@ def acceptance_checks(
     if converter.range.sensor is Sensor.THERMOCOUPLE:
         return tuple(_thermocouple(converter, measured, platinum_leg_w100))
     if converter.range.scale is Scale.ITS90:
-        return tuple(_its90(converter))
+        return tuple(_its90(converter, measured))
     w100 = 1 + 100 * converter.coefficients["alpha"]
     return (_ratio("w100", "W(100 °C)", w100, _LEAST_W100, "GOST 8.157-75, 2.5.1"),)
 
@@ -33,12 +34,17 @@ def _ratio(id: str, name: str, value: float, limit: float, source: str, at_most:
     return Check(id, name, passed, value, limit, "", source, detail if passed else f"{detail} {_REJECTED}")
 
 
-def _its90(converter: Converter) -> Iterator[Check]:
+def _its90(converter: Converter, measured: Measured) -> Iterator[Check]:
     def check(point: str, name: str, limit: float, equation: str) -> Check | None:
         temperature_k = assigned_k(POINTS[point], Scale.ITS90)
-        if not converter.covers_k(temperature_k):
+        r_tpw_ohm = converter.coefficients["r_tpw_ohm"]
+        if point in measured:  # a reading comes before the curve, even where the range does not use it
+            real_k, reading = measured[point]
+            w = reading / r_tpw_ohm - (its90.reference_w(real_k) - its90.reference_w(temperature_k))
+        elif converter.covers_k(temperature_k):
+            w = converter.reading(temperature_k) / r_tpw_ohm
+        else:
             return None
-        w = converter.reading(temperature_k) / converter.coefficients["r_tpw_ohm"]
         return _ratio(f"w-{name.lower()}", f"W({name})", w, limit, f"ITS-90, eq. {equation}", at_most=w < 1)
 
     # Every sub-range holds gallium or mercury. Where it holds both, one suffices.

@@ -16,6 +16,7 @@ from procedures.scales.assigned import assigned_k
 
 COVERAGE_PERCENT = 95.45  # k = 2 for a normal distribution (GUM, Table G.1)
 _ROOT_3 = math.sqrt(3)  # from the half-width of a rectangular distribution to its standard deviation
+_ENTRY_UNITS = {"pa": "Pa", "m": "m", "uv": "µV", "relative": "of the reading"}  # by the end of an entry's key
 _ISOTOPE_SENSITIVE = ("water", "ice", "hydrogen", "neon")  # GOST 8.157-75, App. 7 §4 to §8
 
 
@@ -106,7 +107,8 @@ def _entered(
     if key not in item.uncertainties:
         return Component(id, name, None, remedy=f"Enter {key} for {role} {item.serial} in the register.")
     entry = item.uncertainties[key]
-    how = f"{role} {item.serial}: {key} = {entry:.3g}"
+    unit = _ENTRY_UNITS.get(key.rpartition("_")[2])
+    how = f"{role} {item.serial}" + (f", {entry:.3g} {unit}" if unit else "")
     return Component(id, name, abs(entry * to_k), None, how, "", f"{role}/{key}/{item.serial}", -1 if to_k < 0 else 1)
 
 

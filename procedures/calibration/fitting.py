@@ -59,7 +59,7 @@ def fit(
             residuals_k[point] = converter.temperature_k(reading) - temperature_k
             warning += f" The fit reads {residuals_k[point] * 1e3:+.2f} mK off there."
         warnings.append(warning)
-    return Fit(converter, used, acceptance_checks(converter, used, platinum_leg_w100), residuals_k, tuple(warnings))
+    return Fit(converter, used, acceptance_checks(converter, given, platinum_leg_w100), residuals_k, tuple(warnings))
 
 
 def converter_through(calibration_range: CalibrationRange, measured: Measured) -> Converter:

@@ -10,6 +10,7 @@ from procedures.events import Source
 from procedures.points import Sensor
 
 _LONGEST_SPAN_DAYS = 90
+_HOT_K = 400.0  # heating can shift a thermometer, whereas a run of cold points shares one water point as a rule
 
 
 @dataclass(frozen=True)
@@ -127,8 +128,8 @@ def _doubts(chosen: list[Pair], ordered: list[Realization]) -> Iterator[str]:
     for pair in chosen:
         if pair.water is None:
             continue
-        if between := ordered[ordered.index(pair.point) + 1 : ordered.index(pair.water)]:
-            others = ", ".join(str(each.setup.point) for each in between)
+        between = ordered[ordered.index(pair.point) + 1 : ordered.index(pair.water)]
+        if others := ", ".join(str(each.setup.point) for each in between if each.result.assigned_k > _HOT_K):
             yield f"{_name(pair.point)} was followed by {others} before its water point, session {pair.water.id}."
         if (pair.point.result.self_heating is None) != (pair.water.result.self_heating is None):
             yield (

@@ -213,9 +213,9 @@ def _unevaluated(budgets: Mapping[int, Budget], between: Component) -> Iterator[
 
 def _shortfalls(selection: Selection) -> Iterator[str]:
     scale = selection.range.scale
+    if others := ", ".join(str(each.id) for each in selection.sessions if each.setup.scale is not scale):
+        yield f"Sessions stored on {scale.other.label} are corrected anew on {scale.label}: {others}."
     for each in selection.sessions:
-        if each.setup.scale is not scale:
-            yield f"Session {each.id} is stored on {scale.other.label}; it is corrected anew on {scale.label}."
         failed = [check.name for check in each.checks if not check.passed]
         if failed or not each.result.plateau.meets_limits:
             yield f"Session {each.id} ({each.setup.point}) failed: {', '.join(failed) or 'the limits of flatness'}."

@@ -150,6 +150,10 @@ def implied_range(scale: Scale, sensor: Sensor, given: Collection[str]) -> Calib
     holding_all = [each for each in candidates if defining <= each.points]
     if not holding_all:
         complete = [each for each in candidates if not each.missing(given)]
+        temperatures_k = [assigned_k(POINTS[point], scale) for point in defining]
+        for each in complete:
+            if each.low_k <= min(temperatures_k) and max(temperatures_k) <= each.high_k:
+                return each  # the other points lie within it, and serve as checks
         widest = [each for each in complete if not any(each.points < other.points for other in complete)]
         choices = " or ".join(f"{each.id} ({each.span})" for each in widest or candidates)
         raise InputError(f"No one range of {scale.label} takes all these points. Give --subrange: {choices}.")

@@ -13,7 +13,7 @@ from procedures.scales.assigned import assigned_k
 
 # How far a point may lie from its assigned temperature, as a part of it. Weather and altitude move a boiling point.
 _FURTHEST_BOILING, _FURTHEST_OTHER = 0.05, 0.005
-_UNUSUAL_OFFSET_K = 0.05  # more than depth and gas pressure can do to a freezing or triple point
+_UNUSUAL_OFFSET_K = 0.02  # more than depth and gas pressure can do to a freezing or triple point
 # How far a sensor may lie from a typical one. Industrial platinum is 2 % off in W − 1, and type R is 10 % off type S.
 _FURTHEST_PLATINUM, _FURTHEST_THERMOCOUPLE = 0.05, 0.04
 _PLATINUM_TO_K, _THERMOCOUPLE_FROM_TO_K = 1240.0, (270.0, 1800.0)

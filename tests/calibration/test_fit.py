@@ -71,7 +71,7 @@ def test_a_thermocouple_is_fitted_from_emfs(fit_text):
         (WARM, ("--subrange", "8"), "Give --scale its90"),
         (WARM, ("--scale", "its90", "--subrange", "12"), "no range '12'"),
         (WARM, ("--scale", "its90", "--subrange", "7"), "still needs al"),
-        (WARM + "in,40.69\n", ("--scale", "its90"), "Give --subrange: 8"),
+        (WARM + "ar-tp,5.458\nhg-tp,21.339\n", ("--scale", "its90"), "Give --subrange: 4"),
         (WARM.replace("zn,64.91974741\n", ""), ("--scale", "its90"), "needs zn; 9"),
         (WARM, ("--at", "20"), "0 °C to 630.74 °C"),
         (WARM, ("--at", "9mV"), "not a unit of resistance"),
@@ -100,6 +100,12 @@ def test_a_spare_point_shows_how_well_the_fit_holds():
     result = fit(observations_of(EXAMPLES[0], water_bp=steam_ohm, sn=47.8363494 + 0.0938e-3), Scale.IPTS68)
     assert result.residuals_k == pytest.approx({"sn": 1e-3}, rel=0.01)
     assert "sn is not used" in result.warnings[0]
+
+
+def test_a_measured_gallium_point_decides_acceptance_even_where_it_is_spare():
+    result = fit(observations_of(EXAMPLES[2], ga=25.36518177 * 1.11806), Scale.ITS90)
+    assert (result.converter.range.id, list(result.residuals_k)) == ("6", ["ga"])
+    assert verdicts(result) == {"w-ga": False, "w-ag": True}
 
 
 def test_an_impure_thermometer_is_still_fitted(fit_text):

@@ -10,7 +10,7 @@ from procedures.errors import InputError, OutOfRangeError
 from procedures.events import EventKind, Source
 from procedures.points import Scale, Sensor
 from procedures.serial import from_json, to_json
-from tests.calibration.realizations import SPRT, START, TYPE_S, cell_for, realization, sequence, store
+from tests.calibration.realizations import BRIDGE, SPRT, START, TYPE_S, cell_for, realization, sequence, store
 from tests.calibration.thermometers import R_TPW_OHM, true_reading
 
 TOUR = "water-tp sn water-tp zn water-tp"
@@ -48,8 +48,8 @@ def test_each_point_is_paired_with_the_water_point_after_it(record, scale):
     assert (calibration.warnings, calibration.unevaluated, calibration.simulated) == ((), (), False)
     assert calibration.checks[-1].value == pytest.approx(3, abs=1e-3) and calibration.checks[-1].passed
     tin = calibration.points[1]
-    # W is to R(0 °C) on IPTS-68 and to R(0.01 °C) on ITS-90, and that is what R_TPW_OHM is on each.
-    assert tin.ratio == pytest.approx(true_reading(Sensor.PLATINUM, scale, tin.temperature_k) / R_TPW_OHM, abs=1e-8)
+    # R_TPW_OHM is where W is 1 on each scale, 0 °C or 0.01 °C. ITS-90's reference function misses that by 1e-8.
+    assert tin.ratio == pytest.approx(true_reading(Sensor.PLATINUM, scale, tin.temperature_k) / R_TPW_OHM, rel=2e-8)
     assert from_json(Calibration, json.loads(json.dumps(to_json(calibration), allow_nan=False))) == calibration
 
 
@@ -63,14 +63,24 @@ def test_cold_points_are_used_at_their_real_temperatures(record):
     calibration = build_calibration(record, "1842", IPTS68)
     assert (calibration.range.id, calibration.r_tpw_before_ohm) == ("13k-0c", None)
     assert worst_error_k(calibration, impurity=0) < 1e-6
-    assert "followed by" in calibration.warnings[0]
+    assert calibration.warnings == ()
 
 
 def test_an_unstable_thermometer_fails_its_check(record):
     store(record, *sequence("water-tp sn zn"), realization(4, "water-tp", gain=1 + 4.1e-6))
-    assert [check.id for check in build_calibration(record, "1842", IPTS68).checks if not check.passed] == [
-        "water-stability"
-    ]
+    calibration = build_calibration(record, "1842", IPTS68)
+    assert [check.id for check in calibration.checks if not check.passed] == ["water-stability"]
+    assert calibration.warnings == ("Session 2 (sn) was followed by zn before its water point, session 4.",)
+
+
+def test_sessions_that_do_not_match_are_doubted(record):
+    tin, zinc = realization(1, "sn", readout=replace(BRIDGE, serial="B-2")), realization(100, "zn")
+    zinc = replace(zinc, result=replace(zinc.result, self_heating=None))
+    tin = replace(tin, result=replace(tin.result, plateau=replace(tin.result.plateau, meets_limits=False)))
+    store(record, tin, realization(2, "water-tp"), zinc, realization(101, "water-tp"))
+    warnings = build_calibration(record, "1842", IPTS68).warnings
+    for warning, words in zip(warnings, ("different readouts", "zero power", "100 days", "flatness"), strict=True):
+        assert words in warning
 
 
 def test_a_range_says_what_it_still_needs(record, cli):
@@ -128,7 +138,7 @@ def test_sessions_on_the_other_scale_take_this_scales_constants(record):
     assert [point.temperature_k for point in calibration.points] == pytest.approx(
         [273.16 - 0.18 * 7e-4, 505.1181 + 0.18 * 2.2e-3, 692.73 + 0.18 * 2.7e-3], abs=1e-9
     )
-    assert len(calibration.warnings) == 5 and "stored on ITS-90" in calibration.warnings[0]
+    assert calibration.warnings == ("Sessions stored on ITS-90 are corrected anew on IPTS-68: 1, 2, 3, 4, 5.",)
 
 
 def test_the_live_converter_joins_ranges_and_follows_the_latest_water_point(record):
