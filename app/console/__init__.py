@@ -1,0 +1,1 @@
+"""The screens, in Textual. `launch` is the way in."""

@@ -1,0 +1,145 @@
+"""What every screen has: a title bar, its keys in the footer, help on `?`, and a way to do slow work."""
+
+import asyncio
+from collections.abc import Callable
+from typing import TYPE_CHECKING, ClassVar, TypeVar, cast
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.screen import ModalScreen, Screen
+from textual.widgets import Footer, Static
+
+from app.console.plain import plain
+from db.record import Record
+from procedures.errors import TriplepointError
+
+if TYPE_CHECKING:
+    from app.console.application import ConsoleApp
+
+Answer = TypeVar("Answer")
+Done = TypeVar("Done")
+
+
+class BaseScreen(Screen[Answer]):
+    """Subclasses set TITLE and HELP (plain paragraphs), and write `body`. Help lists the keys by itself."""
+
+    HELP: ClassVar[str] = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "back", "Back", tooltip="Go back"),
+        Binding("question_mark,f1", "help", "Help", key_display="?", tooltip="This help"),
+    ]
+
+    def __init__(self, title: str | None = None) -> None:
+        super().__init__()
+        self.heading = title or self.TITLE or ""
+        self._waiting_for: list[str] = []
+        self._wait_line = Static(classes="wait")
+        self._wait_line.display = False
+
+    @property
+    def console_app(self) -> "ConsoleApp":
+        return cast("ConsoleApp", self.app)
+
+    @property
+    def record(self) -> Record:
+        return self.console_app.record
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._waiting_for)
+
+    def body(self) -> ComposeResult:
+        yield from ()
+
+    def action_back(self) -> None:
+        self.dismiss(None)
+
+    def action_help(self) -> None:
+        from app.console.help import HelpDialog
+
+        self.app.push_screen(HelpDialog(self))
+
+    def tell(self, text: str, title: str = "This could not be done") -> None:
+        """A message that stays until it is read."""
+        from app.console.dialogs import MessageDialog
+
+        self.app.push_screen(MessageDialog(title, text))
+
+    def toast(self, text: str) -> None:
+        """A message that goes by itself."""
+        self.app.notify(plain(text).plain, markup=False, timeout=3)
+
+    def work(
+        self,
+        waiting: str,
+        job: Callable[[], Done],
+        done: Callable[[Done], object] | None = None,
+        failed: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Run `job` in a thread while `waiting` shows. An error is told to the user unless `failed` takes it."""
+
+        def finish(then: Callable[[], object]) -> None:
+            self._waiting_for.remove(waiting)
+            self._show_wait()
+            then()
+
+        async def run() -> None:
+            try:
+                outcome = await asyncio.to_thread(job)
+            except Exception as error:
+                caught = error
+                self.call_later(finish, lambda: failed(caught) if failed else self.tell(explain(caught)))
+            else:
+                self.call_later(finish, lambda: done and done(outcome))
+
+        self._waiting_for.append(waiting)
+        self._show_wait()
+        self.run_worker(run(), name=waiting)
+
+    def _show_wait(self) -> None:
+        shown = [text for text in self._waiting_for if text]
+        self._wait_line.display = bool(shown)
+        self._wait_line.update(plain(f"{shown[-1]}…" if shown else ""))
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, TriplepointError):
+        return str(error)
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+    return f"The program failed: {error!r}\nPlease report this. What the record holds is safe."
+
+
+class Page(BaseScreen[Answer]):
+    """A screen that fills the terminal."""
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="title-bar"):
+            yield Static(plain(self.heading), id="title")
+            yield Static(id="status")
+        with Vertical(id="body"):
+            yield from self.body()
+        yield self._wait_line
+        yield Footer(compact=True, show_command_palette=False)
+
+    def set_heading(self, title: str) -> None:
+        self.heading = title
+        self.query_one("#title", Static).update(plain(title))
+
+    def set_status(self, status: Content) -> None:
+        """The right end of the title bar."""
+        self.query_one("#status", Static).update(status)
+
+
+class Dialog(BaseScreen[Answer], ModalScreen[Answer]):
+    """A box over the screen that opened it."""
+
+    def compose(self) -> ComposeResult:
+        with Vertical(id="dialog") as box:
+            box.border_title = plain(self.heading)
+            yield from self.body()
+            yield self._wait_line
+        yield Footer(compact=True, show_command_palette=False)

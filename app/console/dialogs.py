@@ -1,0 +1,84 @@
+"""Small questions: a message, a choice, a confirmation, a reason."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.widgets import Static
+
+from app.console.base import Dialog
+from app.console.fields import Field, TextField
+from app.console.form import FormDialog, Values
+from app.console.plain import plain
+from app.console.widgets.menu import Item, Menu
+
+
+class MessageDialog(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "back", "Close"),
+        Binding("escape", "back", "Close", show=False),
+    ]
+
+    def __init__(self, title: str, text: str) -> None:
+        super().__init__(title)
+        self.text = text
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll(classes="fit"):
+            yield Static(plain(self.text))
+
+
+class ChoiceDialog(Dialog[str]):
+    """Dismisses with the chosen item's id, or None."""
+
+    def __init__(self, title: str, text: str, items: Sequence[Item]) -> None:
+        super().__init__(title)
+        self._text, self._items = text, items
+
+    def body(self) -> ComposeResult:
+        if self._text:
+            yield Static(plain(self._text), classes="paragraph")
+        yield Menu(self._items)
+
+    def on_menu_chosen(self, message: Menu.Chosen) -> None:
+        self.dismiss(message.id)
+
+
+class ConfirmDialog(Dialog[bool]):
+    """Dismisses with True only for the deed. Enter alone declines."""
+
+    def __init__(self, title: str, text: str, deed: str = "Yes") -> None:
+        super().__init__(title)
+        self._text, self._deed = text, deed
+
+    def body(self) -> ComposeResult:
+        yield Static(plain(self._text), classes="paragraph")
+        yield Menu([Item("no", "n", "No, go back"), Item("yes", "y", self._deed)])
+
+    def on_menu_chosen(self, message: Menu.Chosen) -> None:
+        self.dismiss(message.id == "yes")
+
+
+class ReasonDialog(FormDialog[str]):
+    """Dismisses with the words, or None. `store` runs in a thread first; if it refuses, the words stay."""
+
+    def __init__(
+        self,
+        title: str,
+        text: str = "",
+        label: str = "Reason",
+        deed: str = "Save",
+        store: Callable[[str], object] | None = None,
+    ) -> None:
+        super().__init__(title, text, deed)
+        self._label, self._store = label, store
+
+    def fields(self) -> list[Field]:
+        return [TextField("text", self._label, required=True)]
+
+    def submit(self, values: Values) -> str:
+        if self._store is not None:
+            self._store(values["text"])
+        return str(values["text"])

@@ -1,0 +1,216 @@
+"""The rows of a form. Each knows how to read what was typed into it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.message import Message
+from textual.widget import Widget
+from textual.widgets import Checkbox, Input, Select, Static
+
+from app.console.plain import plain
+from procedures.errors import InputError
+from procedures.quantities import Dimension
+
+Options = Sequence[tuple[str, str]]  # label, value
+
+
+class FieldError(InputError):
+    """A refusal that a form shows under the field with this key."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Field(Vertical):
+    """A label, a control, and a line for its error. The hint shows while the field has the focus."""
+
+    @dataclass
+    class Changed(Message):
+        key: str
+
+    def __init__(self, key: str, label: str, control: Widget, hint: str = "") -> None:
+        super().__init__()
+        self.key, self.label, self.hint, self.input = key, label, hint, control
+        self.error = ""
+        self._error_line = Static(classes="error")
+        self._error_line.display = False
+
+    def compose(self) -> ComposeResult:
+        with Horizontal():
+            yield Static(plain(self.label), classes="label")
+            yield self.input
+        yield self._error_line
+
+    def read(self) -> Any:
+        """The value, or InputError."""
+        raise NotImplementedError
+
+    def show_error(self, message: str) -> None:
+        self.error = message
+        self._error_line.update(plain(f"✗ {message}"))
+        self._error_line.display = bool(message)
+
+    def _changed(self, event: Message) -> None:
+        event.stop()
+        self.show_error("")
+        self.post_message(self.Changed(self.key))
+
+
+class Heading(Field):
+    """Names the fields below it, and has no value."""
+
+    def __init__(self, label: str, key: str = "") -> None:
+        super().__init__(key, label, Static())
+
+    def compose(self) -> ComposeResult:
+        yield Static(plain(self.label))
+
+    def read(self) -> None:
+        return None
+
+
+class TextField(Field):
+    """Reads as the stripped text. With `parse` it reads as what that returns, and as None when empty."""
+
+    input: Input
+
+    def __init__(
+        self,
+        key: str,
+        label: str,
+        text: str = "",
+        *,
+        hint: str = "",
+        required: bool = False,
+        placeholder: str = "",
+        password: bool = False,
+        parse: Callable[[str], Any] | None = None,
+    ) -> None:
+        super().__init__(key, label, Input(text, placeholder, password=password, compact=True), hint)
+        self.required, self._parse = required, parse
+
+    @property
+    def text(self) -> str:
+        return self.input.value
+
+    @text.setter
+    def text(self, text: str) -> None:
+        self.input.value = text
+
+    def read(self) -> Any:
+        text = self.text if self.input.password else self.text.strip()
+        if self.required and not text:
+            example = f", {self.input.placeholder}" if self.input.placeholder.startswith("such as") else ""
+            raise InputError(f"This is needed. Fill it in{example}.")
+        if self._parse is None:
+            return text
+        return self._parse(text) if text else None
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        self._changed(event)
+
+
+def with_unit(value: float | None, dimension: Dimension, unit: str) -> str:
+    """What a user would type for this value."""
+    return "" if value is None else f"{value / dimension.factors[unit]:.12g}{unit}"
+
+
+class QuantityField(TextField):
+    """A number with its unit. Reads in the program's unit, or None. `value` is shown in `unit`."""
+
+    def __init__(
+        self,
+        key: str,
+        label: str,
+        dimension: Dimension,
+        value: float | None = None,
+        unit: str = "",
+        *,
+        hint: str = "",
+        required: bool = False,
+        example: str = "",
+    ) -> None:
+        text, placeholder = with_unit(value, dimension, unit), f"such as {example or dimension.example}"
+        super().__init__(key, label, text, hint=hint, required=required, placeholder=placeholder, parse=dimension.parse)
+
+
+class _Select(Select[str]):
+    # The arrows move between fields; Enter and Space open the list.
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "screen.move(1)", show=False),
+        Binding("up", "screen.move(-1)", show=False),
+        Binding("enter,space", "show_overlay", "Choose"),
+    ]
+
+
+class ChoiceField(Field):
+    """Reads as the chosen option's value. Give an option with the value "" for none."""
+
+    input: _Select
+
+    def __init__(self, key: str, label: str, options: Options, value: str = "", *, hint: str = "") -> None:
+        select = _Select(_prompts(options), value=_offered(options, value), allow_blank=False, compact=True)
+        super().__init__(key, label, select, hint)
+        self._value = _offered(options, value)
+
+    @property
+    def value(self) -> str:
+        return self._value
+
+    @value.setter
+    def value(self, value: str) -> None:
+        self.input.value = self._value = value
+
+    def offer(self, options: Options, value: str | None = None) -> None:
+        """Other options. The choice stays if it is still among them. The form is not told of a change."""
+        wanted = _offered(options, self.value if value is None else value)
+        with self.input.prevent(Select.Changed):
+            self.input.set_options(_prompts(options))
+            self.value = wanted
+            self.input.mutate_reactive(Select.value)  # the same value may have another label now
+
+    def read(self) -> str:
+        return self.value
+
+    def on_select_changed(self, event: Select.Changed) -> None:
+        if self.input.value != self._value:
+            self._value = str(self.input.value)
+            self._changed(event)
+
+
+def _prompts(options: Options) -> list[tuple[Content, str]]:
+    return [(plain(label), value) for label, value in options or [("none", "")]]
+
+
+def _offered(options: Options, value: str) -> str:
+    values = [each for _, each in options] or [""]
+    return value if value in values else values[0]
+
+
+class _Tick(Checkbox):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("space,enter", "toggle_button", "Tick")]
+
+    def render(self) -> Content:
+        # Textual's own box tells on from off by colour alone.
+        return Content.assemble("[x] " if self.value else "[ ] ", self.label)
+
+
+class CheckField(Field):
+    """Reads as True or False. `text` stands beside the box."""
+
+    input: _Tick
+
+    def __init__(self, key: str, label: str, value: bool = False, *, text: str = "", hint: str = "") -> None:
+        super().__init__(key, label, _Tick(plain(text), value, compact=True), hint)
+
+    def read(self) -> bool:
+        return self.input.value
+
+    def on_checkbox_changed(self, event: Checkbox.Changed) -> None:
+        self._changed(event)

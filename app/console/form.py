@@ -1,0 +1,154 @@
+"""Forms. A subclass lists its `fields` and does its work in `submit`; a refusal keeps all that was typed."""
+
+from typing import Any, ClassVar, TypeVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.widgets import Button, Input, Static
+
+from app.console.base import Answer, BaseScreen, Dialog, Page, explain
+from app.console.fields import Field, FieldError
+from app.console.plain import plain
+from procedures.errors import InputError
+
+Values = dict[str, Any]  # by key; a hidden field reads as None
+Kind = TypeVar("Kind", bound=Field)
+
+_KEYS: list[BindingType] = [
+    Binding("ctrl+s", "submit", "Done", tooltip="Send the form, from any field"),
+    Binding("down", "move(1)", "Next", show=False, tooltip="Next field (also Tab)"),
+    Binding("up", "move(-1)", "Previous", show=False, tooltip="Previous field"),
+    Binding("escape", "back", "Cancel", tooltip="Leave without saving"),
+    Binding("f1", "help", "Help", tooltip="This help"),
+    Binding("question_mark", "help", "Help", show=False),
+]
+
+
+class _Rows(VerticalScroll, can_focus=False, inherit_bindings=False):
+    """Follows the focus, and leaves the arrows to the form."""
+
+
+class Form(BaseScreen[Answer]):
+    """Use FormPage or FormDialog. It dismisses with what `submit` returns, or with None."""
+
+    AUTO_FOCUS = None
+    WAITING: ClassVar[str] = "Saving"
+
+    def __init__(self, title: str | None = None, text: str = "", deed: str = "Save") -> None:
+        super().__init__(title)
+        self._text = text
+        self._fields: list[Field] = []
+        self._button = Button(plain(deed), variant="primary", compact=True)
+        self._hint, self._refusal = Static(classes="hint"), Static(classes="error")
+        self._refusal.display = False
+
+    def fields(self) -> list[Field]:
+        raise NotImplementedError
+
+    def submit(self, values: Values) -> Answer:
+        """Runs in a thread, so it touches no widget. Raises FieldError, or any error for the form as a whole."""
+        raise NotImplementedError
+
+    def changed(self, key: str) -> None:
+        """Called after a field has changed, and with "" when the form first shows."""
+
+    def submitted(self, outcome: Answer) -> None:
+        self.dismiss(outcome)
+
+    def field(self, key: str, kind: type[Kind]) -> Kind:
+        return next(each for each in self._fields if each.key == key and isinstance(each, kind))
+
+    def show(self, key: str, shown: bool) -> None:
+        self.field(key, Field).display = shown
+
+    def body(self) -> ComposeResult:
+        self._fields = self.fields()
+        if self._text:
+            yield Static(plain(self._text), classes="paragraph")
+        yield _Rows(*self._fields, self._button, classes="rows")
+        yield self._hint
+        yield self._refusal
+
+    def on_mount(self) -> None:
+        width = min(34, max((len(each.label) for each in self._fields if each.input.can_focus), default=0) + 2)
+        for label in self.query(".label"):
+            label.styles.width = width
+        self._hint.display = any(each.hint for each in self._fields)
+        self.changed("")
+        self.set_focus(next((each.input for each in self._shown()), self._button))
+
+    def _shown(self) -> list[Field]:
+        return [each for each in self._fields if each.display and each.input.focusable]
+
+    def on_field_changed(self, message: Field.Changed) -> None:
+        self.changed(message.key)
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        around = [each for each in event.widget.ancestors if isinstance(each, Field)]
+        self._hint.update(plain(around[0].hint if around else ""))
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if self.is_modal and event.input is self._shown()[-1].input:
+            self.action_submit()
+        else:
+            self.focus_next()
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        if event.button is self._button:
+            self.action_submit()
+
+    def action_move(self, by: int) -> None:
+        if by > 0:
+            self.focus_next()
+        else:
+            self.focus_previous()
+
+    def action_back(self) -> None:
+        if not self.busy:
+            self.dismiss(None)
+
+    def values(self) -> Values | None:
+        """What the fields hold, or None after showing each refusal under its field."""
+        values: Values = {}
+        for each in self._fields:
+            try:
+                values[each.key] = each.read() if each.display else None
+                each.show_error("")
+            except InputError as error:
+                each.show_error(str(error))
+        refused = [each for each in self._fields if each.error]
+        if refused:
+            self._point_at(refused[0])
+        return None if refused else values
+
+    def action_submit(self) -> None:
+        self._refusal.display = False
+        if not self.busy and (values := self.values()) is not None:
+            self.work(self.WAITING, lambda: self.submit(values), self.submitted, self.refuse)
+
+    def refuse(self, error: Exception) -> None:
+        for each in self._fields:
+            if isinstance(error, FieldError) and each.key == error.key and each.display:
+                each.show_error(str(error))
+                self._point_at(each)
+                return
+        self._refusal.update(plain(f"✗ {explain(error)}"))
+        self._refusal.display = True
+
+    def _point_at(self, field: Field) -> None:
+        field.input.focus()
+        self.call_after_refresh(field.scroll_visible, animate=False)
+
+
+class FormPage(Page[Answer], Form[Answer]):
+    """A form that fills the terminal. Enter goes to the next field."""
+
+    BINDINGS: ClassVar[list[BindingType]] = _KEYS
+
+
+class FormDialog(Dialog[Answer], Form[Answer]):
+    """A short form in a box. Enter in its last field sends it."""
+
+    BINDINGS: ClassVar[list[BindingType]] = _KEYS

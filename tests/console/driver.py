@@ -1,0 +1,101 @@
+"""Drives the real console by keys, and reads what its screen shows."""
+
+import asyncio
+import time
+from contextlib import asynccontextmanager
+
+from app.console.application import ConsoleApp
+from app.console.base import BaseScreen
+from app.console.fields import ChoiceField, Field
+
+SMALL, LARGE = (80, 24), (160, 48)
+
+
+class User:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    @property
+    def screen(self):
+        return self.app.screen
+
+    @property
+    def text(self):
+        """The characters on the screen, line by line."""
+        return "\n".join(strip.text.rstrip() for strip in self.screen._compositor.render_strips())
+
+    @property
+    def words(self):
+        """The screen's text with borders and line breaks taken out, for finding a sentence that wraps."""
+        return " ".join(self.text.translate(str.maketrans("│┃", "  ")).split())
+
+    async def until(self, condition, timeout_s=60):
+        deadline = time.monotonic() + timeout_s
+        while not condition():
+            assert time.monotonic() < deadline, f"Waited in vain. The screen shows:\n{self.text}"
+            await asyncio.sleep(0.02)
+
+    async def sees(self, text, timeout_s=60):
+        await self.until(lambda: text in self.words, timeout_s)
+
+    async def settle(self):
+        """Wait until no screen has work in hand."""
+        for _ in range(2):
+            await self.pilot.pause(0)
+            await self.until(lambda: not any(isinstance(s, BaseScreen) and s.busy for s in self.app.screen_stack))
+
+    async def press(self, *keys):
+        for key in keys:
+            self.send(key)
+            await self.settle()
+
+    def send(self, key):
+        """One key, without waiting. Textual's own pilot waits for an idle processor, which a recorder never leaves."""
+        from textual import events
+        from textual.keys import _character_to_key
+
+        character = key if len(key) == 1 else " " if key == "space" else None
+        self.app.post_message(events.Key(_character_to_key(key) if len(key) == 1 else key, character))
+
+    async def type(self, text):
+        for character in text:
+            self.send("space" if character == " " else character)
+        await self.settle()
+
+    async def go_to(self, key):
+        """Tab to the form's field with this key."""
+        field = self.screen.field(key, Field)
+        for _ in range(len(self.screen.focus_chain)):
+            if field.input.has_focus:
+                return field
+            await self.press("tab")
+        raise AssertionError(f"Tab does not reach {key}:\n{self.text}")
+
+    async def fill(self, **values):
+        """Type into text fields, choose an option by typing a part of its label, or tick with True."""
+        for key, value in values.items():
+            field = await self.go_to(key)
+            if isinstance(value, bool):
+                if field.read() != value:
+                    await self.press("space")
+            elif isinstance(field, ChoiceField):
+                await self.press("enter")
+                await self.type(value)
+                await self.press("enter")
+            else:
+                await self.press("end", "ctrl+u")
+                await self.type(value)
+
+
+@asynccontextmanager
+async def console(record, first=None, size=SMALL):
+    """`first` makes the screen to open over the home screen."""
+    app = ConsoleApp(record, first)
+    try:
+        async with app.run_test(size=size, notifications=True) as pilot:
+            user = User(pilot)
+            await user.settle()
+            yield user
+    finally:
+        if app.session is not None:
+            app.session.stop()
