@@ -19,7 +19,7 @@ def with_later_entries(record: Record, setup: Setup) -> tuple[Setup, list[str]]:
 
     A forgotten entry need not cost a day's freeze. One that the session already had is never replaced.
     """
-    late = []
+    late: list[str] = []
 
     def filled(item: _Item | None) -> _Item | None:
         today = record.equipment.find(type(item), item.serial) if item else None

@@ -10,7 +10,7 @@ from procedures.calibration import platinum_ipts68, platinum_its90, screening, t
 from procedures.calibration.acceptance import acceptance_checks
 from procedures.calibration.converter import Converter, Measured, NotMonotonicError, Observation
 from procedures.calibration.ranges import CalibrationRange, find_range, implied_range
-from procedures.checks import Check
+from procedures.checks import Check, within
 from procedures.errors import InputError
 from procedures.points import Scale, Sensor
 
@@ -26,6 +26,7 @@ class Fit:
     warnings: tuple[str, ...]
 
 
+_OWN_POINTS_WITHIN_K = 1e-5
 _THERMOCOUPLE = (thermocouple.coefficient_names, thermocouple.solve, thermocouple.Thermocouple)
 _PLATINUM = {
     Scale.IPTS68: (platinum_ipts68.coefficient_names, platinum_ipts68.solve, platinum_ipts68.Ipts68Platinum),
@@ -49,6 +50,12 @@ def fit(
     used = {point: given[point] for point in chosen_range.chosen(given)}
     screening.refuse_nonsense(given, scale, sensor)
     converter = converter_through(chosen_range, used)
+    for temperature_k, reading in used.values():
+        # A curve can rise all through the range and yet meet a point only after it has turned back.
+        if converter.covers_k(temperature_k):
+            missed_k = (converter.reading(temperature_k) - reading) / converter.sensitivity(temperature_k)
+            if not within(missed_k, _OWN_POINTS_WITHIN_K):
+                raise NotMonotonicError(chosen_range)
     warnings = list(screening.doubts(used, scale, sensor))
     residuals_k = {}
     for point, (temperature_k, reading) in given.items():

@@ -70,24 +70,23 @@ def solve(calibration_range: CalibrationRange, measured: Measured) -> dict[str, 
     temperatures_k, readings = np.array([pair for point, pair in measured.items() if point not in (WATER, "ag")]).T
     references = its90.reference_w(temperatures_k)
     # Taken as a difference, because the reference functions miss 1 at 273.16 K by 1e-8.
-    water_rise = _water_rise(water_k)
-    water_w = np.array([1 + water_rise])
-    for _ in range(4):  # R(273.16 K) and the coefficients depend on each other, very weakly
+    water_rise = its90.reference_w(water_k) - its90.reference_w(assigned_k(POINTS[WATER], Scale.ITS90))
+    water_w, beyond_aluminium = np.array([1 + water_rise]), np.zeros_like(readings)
+    # A water point off 273.16 K, or an aluminium point above its value, ties the unknowns together, very weakly.
+    for _ in range(4):
         r_tpw_ohm = water_reading / float(water_w[0])
         w = readings / r_tpw_ohm
-        solution = np.linalg.solve(np.column_stack([term(w) for term in terms.values()]), w - references)
+        system = np.column_stack([term(w) for term in terms.values()])
+        solution = np.linalg.solve(system, w - references - beyond_aluminium)
         coefficients = {"r_tpw_ohm": r_tpw_ohm, **dict(zip(terms, solution.tolist(), strict=True))}
         water_w = 1 + water_rise + _deviation(terms, coefficients, water_w)
-    if "ag" in measured:
-        silver_k, silver_reading = measured["ag"]
-        w = np.array([silver_reading / r_tpw_ohm])
-        left = w - its90.reference_w(silver_k) - _deviation(terms, coefficients, w)
-        coefficients["d"] = float(left[0] / (w[0] - _w_aluminium(coefficients)) ** 2)
+        if "ag" in measured:
+            silver_k, silver_reading = measured["ag"]
+            silver_w, aluminium_w = np.array([silver_reading / r_tpw_ohm]), _w_aluminium(coefficients)
+            left = silver_w - its90.reference_w(silver_k) - _deviation(terms, coefficients, silver_w)
+            coefficients["d"] = float(left[0] / (silver_w[0] - aluminium_w) ** 2)
+            beyond_aluminium = coefficients["d"] * np.maximum(w - aluminium_w, 0) ** 2
     return coefficients
-
-
-def _water_rise(water_k: float) -> float:
-    return its90.reference_w(water_k) - its90.reference_w(assigned_k(POINTS[WATER], Scale.ITS90))
 
 
 class Its90Platinum(Converter):

@@ -36,6 +36,8 @@ def measured_points(observations: Iterable[Observation], scale: Scale, sensor: S
             )
         temperature_k = due_k if observation.temperature_k is None else observation.temperature_k
         furthest_k = due_k * (_FURTHEST_BOILING if corrections.follows_vapour_pressure(point) else _FURTHEST_OTHER)
+        if point.id == WATER:
+            furthest_k = _UNUSUAL_OFFSET_K  # every ratio rests on it
         if not abs(temperature_k - due_k) <= furthest_k:
             raise InputError(
                 f"{point.id} is given at {temperature_k:.10g} K, but on {scale.label} it lies at {due_k:.10g} K. "

@@ -151,11 +151,12 @@ def test_sub_range_6_is_sub_range_7_up_to_aluminium():
     )
 
 
-def test_water_off_its_assigned_value_is_referred_to_it_on_its90():
+def test_water_and_aluminium_off_their_assigned_values_on_its90():
     truth = fit(observations_of(EXAMPLES[2]), Scale.ITS90).converter
-    real_k = {"water-tp": 273.1598, "sn": 505.0784, "zn": 692.6775, "al": 933.4733, "ag": 1234.931}
+    real_k = {"water-tp": 273.1598, "sn": 505.0784, "zn": 692.6775, "al": 937.0, "ag": 1234.931}
     again = fit([Observation(point, truth.reading(k), k) for point, k in real_k.items()], Scale.ITS90).converter
     assert again.coefficients["r_tpw_ohm"] == pytest.approx(25.36518177, abs=2e-7)  # 0.2 mK would be 2e-5
+    assert again.temperature_k(truth.reading(937.0)) == pytest.approx(937.0, abs=1e-8)
 
 
 def test_thermocouples_recover_their_polynomials():

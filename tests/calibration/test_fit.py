@@ -64,6 +64,7 @@ def test_a_thermocouple_is_fitted_from_emfs(fit_text):
         (WARM + "au,113\n", (), "not calibrated at au"),
         (WARM.replace("_ohm", "_ohm,temperature_k").replace("494", "494,231.9681"), (), "in kelvin"),
         (WARM.replace("_ohm", "_ohm,temperature").replace("494", "494,505.12"), (), "no clear unit"),
+        (WARM.replace("_ohm", "_ohm,temperature_k").replace("035", "035,273.0"), (), "within 0.02 K"),
         (WARM.replace("resistance_ohm", "value"), (), "resistance_ohm"),
         (WARM.replace("point,resistance_ohm\n", ""), (), "column 'point'"),
         ("point,resistance_ohm\n", (), "no points"),
