@@ -27,6 +27,7 @@ HYDROGEN_CONVERSION_K = 0.03  # default: a quarter of the 0.12 K by which normal
 _FLAT_PART = (0.2, 0.8)
 _IN_MELT_K = 0.05
 _COVERAGE = 3.0
+_BANDS_OF_DRIFT = 5  # a linear drift cancels, so the level may leave the flatness band a little
 
 
 def _check(check_id: str, name: str, value_k: float, limit_k: float, clause: str, advice: str) -> Check:
@@ -37,6 +38,12 @@ def _check(check_id: str, name: str, value_k: float, limit_k: float, clause: str
 
 def agreement(rule: Agreement, clause: str, difference_k: float, limits: Limits) -> Check:
     return _check(rule.id, rule.name, difference_k, limits.band_k, clause, rule.advice)
+
+
+def level_held(drift_k: float, limits: Limits) -> Check:
+    advice = "The plateau was ending, or the current was not set back. Self-heating is not corrected: repeat the steps."
+    name, limit_k = "Return to the first current", _BANDS_OF_DRIFT * limits.band_k
+    return _check("current-return", name, drift_k, limit_k, "§1; the limit is a default", advice)
 
 
 def at_least(step_id: str, rule: AtLeast, clause: str, entered: float) -> Check:

@@ -2,15 +2,19 @@
 
 import click
 
+from app.cli.curve import draw_plateau, draw_run
 from app.cli.output import print_json, print_table, say
 from app.sessions import wording
 from app.sessions.describe import session_json
 from app.text import format_elapsed
 from db.record import Record
+from db.sessions import SessionSummary
+from procedures.events import Channel
 from procedures.timeline import checks_of
+from procedures.traces import EMPTY_TRACE
 
 
-def print_session(record: Record, session_id: int, as_json: bool, timeline: bool = False) -> bool:
+def print_session(record: Record, session_id: int, as_json: bool, in_full: bool = False) -> bool:
     """Returns whether the session is sound: not aborted, and no check failed."""
     session, events = record.sessions.get(session_id), record.sessions.events(session_id)
     checks = checks_of(events)
@@ -39,8 +43,19 @@ def print_session(record: Record, session_id: int, as_json: bool, timeline: bool
         say()
         rows = [("passed" if c.passed else "FAILED", c.name, wording.check_figures(c), c.source) for c in checks]
         print_table(("Checks", "", "", ""), rows)
-    if timeline:
+    if in_full:
         say()
         entries = [(format_elapsed(event.elapsed_s), wording.event_text(event)) for event in events]
         print_table(("Timeline", ""), [(time, text) for time, text in entries if text])
+        _draw(record, session)
     return sound
+
+
+def _draw(record: Record, session: SessionSummary) -> None:
+    trace = record.sessions.traces(session.id).get(Channel.THERMOMETER, EMPTY_TRACE).unmarked()
+    result, unit = session.result, session.setup.unit
+    lines = draw_run(trace.elapsed_s, trace.values, unit, [result.basis.window_s] if result else [])
+    if result is not None:
+        level = result.plateau.value
+        lines += draw_plateau(trace.elapsed_s, trace.values, unit, result.basis.window_s, level, result.per_kelvin)
+    say("\n".join(["", *lines]))

@@ -1,6 +1,7 @@
 """Starting a session on real instruments, and going on with an unfinished one."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
 from app.instruments.bench import Bench
 from app.recording.clock import Moment, SystemClock
@@ -21,7 +22,8 @@ def begin(record: Record, setup: Setup, feed: Feed) -> Recorder:
         realization = Realization(setup)
         if feed.thermometer is not None:
             feed.thermometer.open()
-        session_id = record.sessions.create(setup, feed.now().time_utc)
+        now = feed.now()
+        session_id = record.sessions.create(setup, now.time_utc - timedelta(seconds=now.elapsed_s))
         return Recorder(record, record.sessions.writer(session_id), realization, feed, setup.operator)
     except BaseException:
         feed.close()

@@ -13,6 +13,7 @@ from procedures.realization import Alarm, Prompt
 Stamped = tuple[Moment, Sample | Draft]
 _IDLE_S = 0.25
 _CLOSING_S = 5.0
+_STORING_S = 0.5  # a record that takes longer is in trouble, and must not hold the readings up
 _POLL_AGAIN_S = 0.1
 
 
@@ -44,7 +45,8 @@ class BenchFeed:
         }
         self.thermometer = self._samplers.get(Channel.THERMOMETER)
         self._arrivals: queue.SimpleQueue[Stamped | None] = queue.SimpleQueue()
-        self._stamping = threading.Lock()
+        self._stamping = threading.Condition()
+        self._delivered = self._collected = self._handled = 0
         self._closing = threading.Event()
         self._threads: list[threading.Thread] = []
 
@@ -59,12 +61,17 @@ class BenchFeed:
             self._threads[-1].start()
 
     def collect(self, prompt: Prompt | None) -> list[Stamped]:
+        with self._stamping:
+            self._handled = self._collected
+            self._stamping.notify_all()
         try:
             arrivals = [self._arrivals.get(timeout=_IDLE_S)]
         except queue.Empty:
             return []
         arrivals += [self._arrivals.get() for _ in range(self._arrivals.qsize())]
-        return [arrival for arrival in arrivals if arrival is not None]
+        stamped = [arrival for arrival in arrivals if arrival is not None]
+        self._collected += len(stamped)
+        return stamped
 
     def wake(self) -> None:
         self._arrivals.put(None)
@@ -73,7 +80,9 @@ class BenchFeed:
         """The real bench learns nothing from the record."""
 
     def close(self) -> None:
-        self._closing.set()
+        with self._stamping:
+            self._closing.set()
+            self._stamping.notify_all()
         for thread, sampler in zip(self._threads, self._samplers.values(), strict=False):
             sampler.interrupt()
             thread.join(_CLOSING_S)
@@ -108,3 +117,6 @@ class BenchFeed:
             moment = self.now()
             for item in items:
                 self._arrivals.put((moment, item))
+            self._delivered = mine = self._delivered + len(items)
+            # The next reading waits until this one is stored, so that a crash loses one at most.
+            self._stamping.wait_for(lambda: self._handled >= mine or self._closing.is_set(), _STORING_S)

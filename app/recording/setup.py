@@ -12,11 +12,12 @@ from procedures.equipment import MAX_DEPTH_M, Cell, Instrument, InstrumentRole, 
 from procedures.errors import InputError, TriplepointError, require_within
 from procedures.events import Channel, Setup, Source
 from procedures.limits import default_limits
-from procedures.points import WATER_TRIPLE_POINT, FixedPoint, Method, Scale, Sensor, Transition
+from procedures.points import POINTS, WATER_TRIPLE_POINT, FixedPoint, Method, Scale, Sensor, Transition
 from procedures.recipes import recipe_for
 from procedures.scales.assigned import assigned_k
 
 USUAL_CURRENT_A = 1e-3  # App. 7 §1
+_SENSOR_RANGES = {Sensor.PLATINUM.unit: ("h2-tp", "ag"), Sensor.THERMOCOUPLE.unit: ("hg", "cu")}
 _TWO_CELLS_WITHIN = timedelta(days=1)
 
 
@@ -111,16 +112,11 @@ def check_realizable(point: FixedPoint, scale: Scale, unit: str | None) -> None:
                 f"{point.name} is above the thermocouple's range. Its readings are typed in by hand: "
                 "use a bench with the profile 'manual' and the unit K or degC."
             )
-    elif unit in ("ohm", "uV"):
-        from procedures.sensors import nominal_reading
-
-        sensor = Sensor.PLATINUM if unit == "ohm" else Sensor.THERMOCOUPLE
-        try:
-            nominal_reading(sensor, assigned_k(point, scale), scale)
-        except InputError as error:
-            raise InputError(
-                f"{point.name} is outside a {sensor} thermometer's range. Choose another bench."
-            ) from error
+    elif unit in _SENSOR_RANGES:
+        coldest, hottest = (assigned_k(POINTS[each], scale) for each in _SENSOR_RANGES[unit])
+        if not coldest <= assigned_k(point, scale) <= hottest:
+            sensor = "a platinum thermometer" if unit == "ohm" else "a type S thermocouple"
+            raise InputError(f"{point.name} is outside the range of {sensor}. Choose a bench with the other kind.")
 
 
 def _depth_m(choices: Choices, point: FixedPoint, cell: Cell | None) -> float | None:

@@ -89,20 +89,28 @@ def _end_of(observer: Observer, window_s: Window) -> Window:
 def evaluate(setup: Setup, progress: Progress, observer: Observer) -> tuple[Result, list[Check]]:
     accepted = progress.measured[common.PLATEAU_STEP]
     window_s = progress.measured.get(cryogenic.END_OF_MELT.id, accepted).window_s
-    currents: tuple[CurrentWindow, ...] = ()
-    if setup.current_a is not None and all(step.id in progress.measured for step in common.TWO_CURRENTS):
-        currents = (
-            CurrentWindow(setup.current_a, *_end_of(observer, accepted.window_s)),
-            *(
-                CurrentWindow(setup.current_a * (step.current_factor or 1.0), *progress.measured[step.id].window_s)
-                for step in common.TWO_CURRENTS
-            ),
-        )
+    currents, checks = _currents(setup, progress, observer, accepted.window_s)
     traces, typed_pa = observer.traces, None
     if takes_pressure(point_of(setup), setup.scale) and measured_pressure(setup, traces, window_s) is None:
         typed_pa = typed_pressure_pa(setup, progress.events, window_s)
     result = compute_result(setup, traces, Basis(window_s, limits_of(setup), currents, typed_pa))
-    return result, guided_checks.result_checks(setup, result, mantle_age_s(setup, progress, window_s[0]))
+    return result, [*guided_checks.result_checks(setup, result, mantle_age_s(setup, progress, window_s[0])), *checks]
+
+
+def _currents(
+    setup: Setup, progress: Progress, observer: Observer, accepted_s: Window
+) -> tuple[tuple[CurrentWindow, ...], list[Check]]:
+    """The windows at two currents. If the level did not hold through them, they say nothing of self-heating."""
+    if setup.current_a is None or any(step.id not in progress.measured for step in common.TWO_CURRENTS):
+        return (), []
+    before_s = _end_of(observer, accepted_s)
+    drift = observer.level(progress.measured[common.FIRST_CURRENT.id].window_s).value - observer.level(before_s).value
+    held = guided_checks.level_held(drift / observer.expectation().per_kelvin, limits_of(setup))
+    later = (
+        CurrentWindow(setup.current_a * (step.current_factor or 1.0), *progress.measured[step.id].window_s)
+        for step in common.TWO_CURRENTS
+    )
+    return (CurrentWindow(setup.current_a, *before_s), *later) if held.passed else (), [held]
 
 
 def mantle_age_s(setup: Setup, progress: Progress, elapsed_s: float) -> float | None:

@@ -1,5 +1,6 @@
 """Whether the condition that ends a step is met, and what has gone wrong if it cannot be."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,6 +80,11 @@ class Situation:
 
 def assess(now: Situation) -> Assessment:
     match until := now.step.until:
+        case model.Confirmed(or_flat=True):
+            # A forgotten key must not cost the plateau.
+            flatness = now.observer.flatness
+            proven = flatness is not None and flatness.found and flatness.meets_limits
+            return Assessment(done=proven or now.ready_s is not None)
         case model.Confirmed() | model.AtLeast():
             return Assessment(done=now.ready_s is not None)
         case model.HeldBeyond():
@@ -163,7 +169,7 @@ def _flat(now: Situation, until: model.Flat) -> Assessment:
         return Assessment(alarms=(STUCK if flatness.stuck else ENDED_EARLY,))
     if not flatness.found or flatness.window_s is None:
         return Assessment(alarms=tuple(alarms), detail="Looking for the plateau.")
-    start_s, end_s = max(flatness.window_s[0], now.progress.repeated_s), flatness.window_s[1]
+    start_s, end_s = max(flatness.window_s[0], math.nextafter(now.progress.repeated_s, math.inf)), flatness.window_s[1]
     fraction = min(1.0, min(flatness.flat_s, max(0.0, end_s - start_s)) / expectation.limits.duration_s)
     if flatness.meets_limits and fraction == 1.0:
         plateau = now.observer.plateau_in((start_s, end_s))

@@ -79,6 +79,7 @@ def fill_in(text: str, setup: Setup, step: Step) -> str:
         pressure=f"{pressure_pa / 1e3:.2f} kPa",
         enclosure="furnace" if temperature_k > _FURNACE_ABOVE_K else "bath",
         current=f"{(setup.current_a or 0.0) * (step.current_factor or 1.0) * 1e3:.4g} mA",
+        mantle_age=f"{(setup.mantle_age_s or 0.0) / 3600:.0f} h",
         band=f"{limits.band_k * 1e3:g} mK",
         minutes=f"{limits.duration_s / 60:g}",
     )

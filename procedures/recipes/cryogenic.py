@@ -3,7 +3,7 @@
 from procedures.events import Mark
 from procedures.points import FixedPoint, PlateauKind
 from procedures.recipes.common import plateau
-from procedures.recipes.model import Agreement, HeldBeyond, PlateauOver, Settled, Step, Steps
+from procedures.recipes.model import Agreement, Confirmed, HeldBeyond, PlateauOver, Settled, Step, Steps
 
 SOLID = HeldBeyond(-0.2, 300, most_k=0.8)
 
@@ -40,6 +40,7 @@ def triple_point(point: FixedPoint) -> Steps:
             "Warm slowly",
             "§5",
             "Warm the block slowly, with steady power, so that the melt lasts an hour or more.",
+            Confirmed(or_flat=True),
             watch=PlateauKind.MELT,
         ),
         plateau("§5"),

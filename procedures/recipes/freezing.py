@@ -7,6 +7,7 @@ from procedures.points import FixedPoint, PlateauKind
 from procedures.recipes.common import plateau
 from procedures.recipes.model import (
     Agreement,
+    Confirmed,
     CooledToPoint,
     Flat,
     HeldBeyond,
@@ -48,7 +49,14 @@ SUPERCOOLED: Steps = (
         Recalescence(),
         "Supercooling. Be ready to lower the cell the moment the reading jumps up.",
     ),
-    Step("lower", "Lower the cell", "§9", "RECALESCENCE: lower the cell into the {enclosure} now.", urgent=True),
+    Step(
+        "lower",
+        "Lower the cell",
+        "§9",
+        "RECALESCENCE: lower the cell into the {enclosure} now.",
+        Confirmed(or_flat=True),
+        urgent=True,
+    ),
     plateau("§9"),
 )
 

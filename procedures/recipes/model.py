@@ -11,7 +11,9 @@ APPENDIX_7 = "GOST 8.157-75, App. 7"
 
 @dataclass(frozen=True)
 class Confirmed:
-    """The operator says that it is done."""
+    """The operator says that it is done. With `or_flat`, a plateau that meets the limits proves it as well."""
+
+    or_flat: bool = False
 
 
 class Entry(StrEnum):
@@ -121,7 +123,7 @@ class Judgement(StrEnum):
 
 @dataclass(frozen=True)
 class Step:
-    """One step. Texts may hold {substance}, {temperature}, {pressure}, {enclosure}, {current}, {band}, {minutes}."""
+    """One step. Its texts may hold the fields that `procedures.realization.guidance.fill_in` knows."""
 
     id: str
     title: str

@@ -4,7 +4,7 @@ from procedures.events import Mark
 from procedures.points import FixedPoint, PlateauKind
 from procedures.recipes.common import PLATEAU_STEP, plateau
 from procedures.recipes.cryogenic import SOLID
-from procedures.recipes.model import Settled, Step, Steps
+from procedures.recipes.model import Confirmed, Settled, Step, Steps
 
 MELT: Steps = (
     Step(
@@ -15,10 +15,16 @@ MELT: Steps = (
         SOLID,
         "Waiting until all the {substance} is solid.",
     ),
-    Step("warm", "Warm slowly", "§11", "Set the {enclosure} a few tenths of a kelvin above {temperature}.",
-         watch=PlateauKind.MELT),
+    Step(
+        "warm",
+        "Warm slowly",
+        "§11",
+        "Set the {enclosure} a few tenths of a kelvin above {temperature}.",
+        Confirmed(or_flat=True),
+        watch=PlateauKind.MELT,
+    ),
     plateau("§11"),
-)  # fmt: skip
+)
 
 _BATHS = {
     "ice": "Pack a vacuum flask with shaved ice of distilled water. Fill the spaces with air-saturated water, and "

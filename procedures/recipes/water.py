@@ -31,7 +31,7 @@ OLD_MANTLE: Steps = (
         "inspect-mantle",
         "Check mantle",
         "§4",
-        "This cell already has a mantle. Check that it is whole and covers the bottom of the well.",
+        "This cell's mantle is {mantle_age} old; it needs 24 h. Check that it is whole and covers the well's bottom.",
         mark=Mark.OUT,
     ),
 )

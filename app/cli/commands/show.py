@@ -19,4 +19,4 @@ def command(session_id: int, as_json: bool, db: str | None) -> None:
     from db.record import open_record
 
     with open_record(database_location(db)) as record:
-        print_session(record, session_id, as_json, timeline=True)
+        print_session(record, session_id, as_json, in_full=True)

@@ -1,0 +1,102 @@
+"""A realization on the simulated physics, with no socket and no record, so that a whole day takes a moment."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+from app.simulator import equipment
+from app.simulator.bench import SimulatedBench, depth_m
+from app.simulator.demo import Demo, with_simulated_past
+from app.simulator.faults import find_faults
+from app.simulator.feed import INTERVAL_S, replay
+from app.simulator.pilot import Pilot
+from procedures.corrections import takes_depth, takes_pressure
+from procedures.events import PROGRAM, Channel, Event, Reading, Setup, Source
+from procedures.points import Scale, find_point
+from procedures.realization import Realization, commands
+from procedures.results import Result
+
+START = datetime(2026, 1, 5, 8, tzinfo=UTC)
+
+
+class Run:
+    def __init__(self, point, scale=Scale.IPTS68, seed=1, faults=(), checks=(), barometer=True, **changes):
+        self.point = point = find_point(point)
+        checks = (*checks, *(fault.needs_check for fault in find_faults(faults, point, scale) if fault.needs_check))
+        self.physics = physics = SimulatedBench(point, scale, seed, faults)
+        setup = Setup(
+            point.id, scale, Source.SIMULATED, physics.sensor.unit, "Operator 1",
+            thermometer=equipment.thermometer(physics.sensor),
+            cell=equipment.cell(point, scale),
+            depth_m=depth_m(point) if takes_depth(point, scale) else None,
+            current_a=1e-3 if physics.sensor.unit == "ohm" else None,
+            extra_checks=checks,
+        )  # fmt: skip
+        self.setup = replace(with_simulated_past(setup, Demo(point, scale, seed, faults)), **changes)
+        self.barometer = barometer and takes_pressure(point, scale)
+        self.realization = Realization(self.setup)
+        self.distort = lambda value: value
+        self.elapsed_s, self.events, self.result = 0.0, [], None
+        self._pilot = Pilot()
+        self._decide()
+
+    def _store(self, items, actor=PROGRAM):
+        for item in items:
+            if isinstance(item, Result):
+                self.result = item
+            else:
+                item = Event(self.elapsed_s, START + timedelta(seconds=self.elapsed_s), item.kind, actor, item.data)
+                self.events.append(item)
+                replay(self.physics, item)
+            self.realization.apply(item)
+
+    def _decide(self):
+        while decided := self.realization.decide(self.elapsed_s):
+            self._store(decided)
+
+    def tell(self, command):
+        self._store(self.realization.respond(command, self.elapsed_s), "Operator 1")
+        self._decide()
+
+    def tick(self):
+        self.elapsed_s += INTERVAL_S
+        self.physics.current_a = self.realization.wanted_current_a
+        self.physics.advance_to(self.elapsed_s)
+        moment = (self.elapsed_s, START + timedelta(seconds=self.elapsed_s))
+        if self.barometer:
+            self.realization.apply(Reading(*moment, Channel.BAROMETER, self.physics.read_barometer_pa()))
+        value = self.distort(self.physics.read_thermometer())
+        self.realization.apply(Reading(*moment, Channel.THERMOMETER, value, self.realization.mark_at(self.elapsed_s)))
+        self._decide()
+
+    def wait(self, duration_s):
+        for _ in range(round(duration_s / INTERVAL_S)):
+            self.tick()
+        return self
+
+    def go(self, until=None):
+        """Answer the prompts until the session ends, or until that step starts or that alarm is raised."""
+        while not self.realization.ended and until not in (self.step, *self.realization.alarms):
+            assert self.elapsed_s < 86400, f"still at {self.step} after a day"
+            if self.realization.step.current_factor and self.realization.prompt.asks:
+                self.tell(commands.Answer(self.step))
+            elif command := self._pilot(self.realization, self.elapsed_s):
+                self.tell(command)
+            else:
+                self.tick()
+        return self
+
+    @property
+    def step(self):
+        return self.realization.step.id if self.realization.step else "ended"
+
+    @property
+    def checks(self):
+        return {check.id: check for check in self.realization.guidance().checks}
+
+    @property
+    def status(self):
+        return self.realization.guidance().status
+
+    @property
+    def error_k(self):
+        return (self.result.reading_at_assigned - self.physics.true_reading_at_assigned) / self.result.per_kelvin

@@ -1,0 +1,60 @@
+"""Choices that would spoil a result are refused before the work begins."""
+
+from dataclasses import replace
+
+import pytest
+
+from app.instruments.bench import parse_bench
+from app.recording.setup import Choices, prepare
+from app.settings import Settings, save_settings
+from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer
+from procedures.errors import InputError
+from procedures.limits import Limits
+from procedures.points import POINTS, Scale, Sensor
+
+BENCH = parse_bench('[thermometer]\nprofile = "manual"\nunit = "ohm"\n')
+ZINC = Choices(POINTS["zn"], Scale.IPTS68, "Operator 1", thermometer="1842", cell="Zn-1")
+
+
+@pytest.fixture(autouse=True)
+def register(record):
+    for item in (
+        Thermometer("1842", r_tpw_ohm=25.5),
+        Thermometer("S-1", Sensor.THERMOCOUPLE),
+        Cell("Zn-1", "zn", depth_m=0.17),
+        Cell("Zn-sealed", "zn", depth_m=0.17, sealed_pressure_pa=101000.0),
+        Cell("Sn-1", "sn"),
+        Instrument("B-1", InstrumentRole.BAROMETER),
+    ):
+        record.equipment.save(item, "Operator 1")
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"operator": " "}, "operator"),
+        ({"thermometer": "S-1"}, "bench reads ohm"),
+        ({"thermometer": "nobody's"}, "nobody's"),
+        ({"cell": "Sn-1"}, "registered for sn"),
+        ({"cell": None}, "depth is missing"),
+        ({"depth_m": 18.0}, "depth"),
+        ({"depth_m": float("nan")}, "depth"),
+        ({"cell": "Zn-sealed", "pressure_pa": 99e3}, "sealed"),
+        ({"readout": "B-1"}, "barometer"),
+        ({"current_a": 1.0}, "current"),
+        ({"extra_checks": ("homogeneity",)}, "no optional check"),
+        ({"point": POINTS["pt"], "cell": None}, "by hand"),
+        ({"point": POINTS["cu"], "cell": None}, "range"),
+        ({"point": POINTS["he4-vp"], "cell": None}, "temperature he4-vp"),
+    ],
+)
+def test_a_wrong_choice_is_named(record, changes, named):
+    with pytest.raises(InputError, match=named):
+        prepare(record, replace(ZINC, **changes), BENCH)
+
+
+def test_the_cell_gives_the_depth_and_the_laboratory_its_limits(record):
+    assert prepare(record, ZINC, BENCH).limits.band_k == 0.1e-3
+    save_settings(Settings(limits={"zn": Limits(0.3e-3, 600)}))
+    setup = prepare(record, ZINC, BENCH)
+    assert (setup.depth_m, setup.limits) == (0.17, Limits(0.3e-3, 600))
