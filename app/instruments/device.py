@@ -24,6 +24,7 @@ __all__ = ["Device", "Failure", "LinkError", "PortInUseError"]
 
 _FIRST_BACK_OFF_S = 0.05
 _LONGEST_BACK_OFF_S = 2.0
+_REST_PER_WORK = 10  # so that a flood of bytes takes under a tenth of a core
 _TRIES = 3  # for one reading, while its replies look damaged
 _JUMP = 0.1  # of the reading, and at least the floor below
 _JUMP_FLOORS = {"ohm": 0.01, "uV": 100.0, "degC": 10.0, "K": 10.0, "Pa": 1000.0}
@@ -168,25 +169,27 @@ class Device:
     @contextlib.contextmanager
     def _watched(self) -> Iterator[None]:
         """After anything but a well-formed refusal the link counts as out of step."""
+        started_s = time.thread_time()
         try:
             yield
         except LinkError as error:
             if not (self._ready and error.failure in (Failure.INVALID_READING, Failure.NO_NEW_READING)):
-                self._note_fault(error)
+                self._note_fault(error, time.thread_time() - started_s)
             raise
         except BaseException:
             self._ready = False
             raise
         self._failures = 0
 
-    def _note_fault(self, error: LinkError) -> None:
+    def _note_fault(self, error: LinkError, busy_s: float) -> None:
         self._failed_recoveries = 0 if self._ready else self._failed_recoveries + 1
         self._ready = False
         worn = self._port and self._failed_recoveries >= self._port.patience and error.failure is not Failure.STOPPED
         if error.failure is Failure.DROPPED or worn:
             self._drop_port()
         back_off_s = _FIRST_BACK_OFF_S * 2 ** min(self._failures - 1, 10) if self._failures else 0
-        self._retry_at = time.monotonic() + min(back_off_s, _LONGEST_BACK_OFF_S, max(self._protocol.timeout_s, 0.1))
+        back_off_s = max(min(back_off_s, self._protocol.timeout_s), _REST_PER_WORK * busy_s)
+        self._retry_at = time.monotonic() + min(back_off_s, _LONGEST_BACK_OFF_S)
         self._failures += 1
 
     def _make_ready(self) -> None:

@@ -35,6 +35,7 @@ class Dialogue:
         self._identities_ahead = 0  # those of them that were asked before the last question
         self._replies_owed = 0
         self._at_line_start = False
+        self._answered_in_s = self._usual_answer_s = 0.0
 
     def synchronize(self) -> None:
         """Returns once no reply to an earlier question can come any more."""
@@ -91,14 +92,20 @@ class Dialogue:
                 raise self.lines.no_answer(self.identify)
             extra = [] if self._is_identity(line) and line == self._marker else [line]
         else:
-            # After a reply that never came, this one may be it, with the true answer still behind.
-            wait_s = self._protocol.timeout_s if self._replies_owed and not self._marker else _GUARD_S
-            extra = self._listen_for(0 if method == "none" else min(wait_s, self._protocol.timeout_s))
+            extra = self._listen_for(0 if method == "none" else self._guard_s())
             if self.lines.mid_line:
                 extra.append("part of a line")
         if extra:
             raise self.lines.bad_reply(f"{self._name} sent more than was asked for: {quoted(extra[0])}.")
         self._identities_owed = self._identities_ahead = self._replies_owed = 0
+        self._usual_answer_s = self._answered_in_s
+
+    def _guard_s(self) -> float:
+        """How long the true answer may still take, if the line just heard was an old one."""
+        if self._replies_owed and not self._marker:
+            return self._protocol.timeout_s
+        early_s = max(0.0, 1.25 * self._usual_answer_s - self._answered_in_s)
+        return min(_GUARD_S + early_s, self._protocol.timeout_s)
 
     def overhear(self) -> str:
         """The next line that an instrument sends by itself, heard from its first character."""
@@ -129,10 +136,11 @@ class Dialogue:
         self.lines.send(question)
         self._identities_ahead = self._identities_owed
         self._replies_owed = min(self._replies_owed + 1, _MAX_OWED)
-        deadline = time.monotonic() + wait_s
-        while (line := self.lines.next(deadline)) is not None:
+        asked_at = time.monotonic()
+        while (line := self.lines.next(asked_at + wait_s)) is not None:
             if not self._is_identity(line):
                 self._replies_owed -= 1
+                self._answered_in_s = time.monotonic() - asked_at
                 return line
         return None
 

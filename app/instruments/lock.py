@@ -1,51 +1,94 @@
-"""Keeps two processes off one port. The system releases the lock when its holder dies."""
+"""Keeps two processes off one port. The system releases the lock when its holder dies.
+
+Operators with their own accounts share a bench, and filelock refuses a file that another account made. The lock here
+is taken on an empty file that is only ever opened for reading.
+"""
 
 import contextlib
 import hashlib
 import os
 import socket
+import sys
+import time
 from pathlib import Path
-
-import filelock
 
 from app.instruments.errors import Failure, LinkError, PortInUseError
 from app.instruments.resources import Resource
 
+_RETRY_S = 0.05
+_READABLE_BY_ALL = 0o644
+
 # One folder for all users and homes, so neither TMPDIR nor TRIPLEPOINT_HOME decides it.
-_FOLDER = Path(os.environ.get("PROGRAMDATA", "C:/ProgramData") if os.name == "nt" else "/tmp")
+if sys.platform == "win32":
+    import msvcrt
+
+    _FOLDER = Path(os.environ.get("PROGRAMDATA", "C:/ProgramData"))
+
+    def _open(path: Path) -> int:
+        return os.open(path, os.O_RDONLY | os.O_CREAT)
+
+    def _lock(descriptor: int) -> None:
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+
+else:
+    import fcntl
+
+    _FOLDER = Path("/tmp")
+
+    def _open(path: Path) -> int:
+        try:
+            descriptor = os.open(path, os.O_RDONLY | os.O_CREAT | os.O_EXCL, _READABLE_BY_ALL)
+        except FileExistsError:
+            return os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
+        os.fchmod(descriptor, _READABLE_BY_ALL)  # whatever the umask
+        return descriptor
+
+    def _lock(descriptor: int) -> None:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 class PortLock:
     def __init__(self, resource: Resource) -> None:
         self._resource = resource
-        self._held: filelock.BaseFileLock | None = None
+        self._held = contextlib.ExitStack()
         self._key = ""
+
+    def __del__(self) -> None:
+        self.release()
 
     def acquire(self, wait_s: float = 0.0) -> None:
         """May be called again: a link to a serial adapter can lead to another port once that is plugged in anew."""
         address = self._host_address()
         key = self._resource.port_key(address)
-        if self._held and (key == self._key or (self._resource.host and not address)):
+        if self._key and (key == self._key or (self._resource.host and not address)):
             return
         self.release()  # first, or two adapters that have swapped names would wait for each other
         path = _FOLDER / f"triplepoint-port-{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
-        lock = filelock.FileLock(path, mode=0o666, thread_local=False)
         try:
-            lock.acquire(timeout=max(wait_s, 0))
-        except filelock.Timeout as error:
-            raise PortInUseError(self._resource.name) from error
+            with contextlib.ExitStack() as held:
+                descriptor = _open(path)
+                held.callback(os.close, descriptor)
+                self._wait_for(descriptor, time.monotonic() + wait_s)
+                self._held, self._key = held.pop_all(), key
         except OSError as error:
             raise LinkError(
                 f"The lock for {self._resource.name} cannot be taken: {error.strerror}.",
-                f"Check that you may write {path}.",
+                f"Check that you may create and read {path}.",
                 Failure.NO_PERMISSION,
             ) from error
-        self._held, self._key = lock, key
 
     def release(self) -> None:
-        if self._held:
-            self._held.release()
-        self._held = None
+        self._held.close()
+        self._key = ""
+
+    def _wait_for(self, descriptor: int, deadline: float) -> None:
+        while True:
+            try:
+                return _lock(descriptor)
+            except (BlockingIOError, PermissionError) as error:
+                if time.monotonic() >= deadline:
+                    raise PortInUseError(self._resource.name) from error
+            time.sleep(_RETRY_S)
 
     def _host_address(self) -> str | None:
         if self._resource.host:

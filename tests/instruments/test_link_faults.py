@@ -94,6 +94,12 @@ def test_an_old_identity_does_not_vouch_for_an_old_reading(link):
     assert not delays
 
 
+def test_a_late_copy_does_not_pass_for_a_slow_answer_without_an_identity_query():
+    slow = Scpi(in_turn([0.3, "25.10"], [0.3, "25.20", 0.25, "25.20"], [0.1, "25.30"], "25.40"))
+    with SocketEmulator(slow) as emulator, emulator.device(unit="ohm", identify="", timeout="1s") as device:
+        assert [next_value(device), next_value(device)] in ([25.2, 25.3], [25.2, 25.4], [25.4, 25.4])
+
+
 def test_lines_between_readings_are_not_taken_for_answers(link):
     with link(Scpi()) as emulator, emulator.device(unit="ohm") as device:
         for unasked in (b"25.4000000\n", b"1", b"25.4000000\r\n25.4", b"\xff\xfe"):
@@ -193,7 +199,7 @@ def test_endless_chatter_neither_hangs_nor_spins(link, chatter):
     ):
         mute.set()
         threading.Thread(target=babble, daemon=True).start()
-        assert busy_fraction(device) < 0.5
+        assert busy_fraction(device) < 0.25
 
 
 def test_a_waiting_read_can_be_interrupted(link):

@@ -39,6 +39,15 @@ def test_another_process_with_another_home_and_spelling_holds_the_port_until_it_
             device.close()
 
 
+@pytest.mark.skipif(os.name == "nt" or os.getuid() != 0, reason="needs to act as two accounts")
+def test_one_operator_after_another_takes_the_port(tmp_path):
+    for account in (65533, 65534):
+        script = HOLDER.replace("lock.acquire()", f"import os; os.umask(0o77); os.setuid({account}); lock.acquire()")
+        arguments = [sys.executable, "-c", script, f"ASRL{tmp_path}"]
+        outcome = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True)
+        assert outcome.stdout.strip() == b"held", outcome.stderr
+
+
 @needs_pty
 def test_a_link_and_its_target_are_one_port_which_is_free_after_closing():
     with PtyEmulator(Scpi()) as emulator:

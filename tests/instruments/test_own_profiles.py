@@ -2,14 +2,18 @@
 
 import contextlib
 import itertools
+import re
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
-from app.instruments.bench import load_bench, parse_bench, save_bench
-from app.instruments.catalogue import load_profile
+from app.instruments.bench import configure_channel, load_bench, parse_bench, save_bench
+from app.instruments.catalogue import load_profile, profile_paths
 from app.instruments.device import Device, Failure, LinkError
+from app.instruments.protocol import FIELDS
+from app.instruments.replies import Replies
 from procedures.errors import InputError
 from procedures.events import Channel
 from tests.instruments.emulators import Scpi, SocketEmulator, in_turn
@@ -130,3 +134,15 @@ def test_a_saved_bench_follows_a_profile_in_the_home_folder_and_a_session_does_n
 def test_a_bad_profile_names_its_key(own, old, new, message):
     with pytest.raises(InputError, match=f"mine.toml.*{message}"):
         load_profile(own(RATIO_BRIDGE.replace(old, new)))
+
+
+def test_the_manual_names_every_key_and_profile_and_its_examples_are_valid(own):
+    manual = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
+    assert [
+        name for name in (*FIELDS, *profile_paths(), *set(Failure) - {Failure.STOPPED}) if f"`{name}" not in manual
+    ] == []
+    bench, *profiles = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    assert parse_bench(bench).unit == "ohm"
+    for text, line, ohms in zip(profiles, ("+0.2554123B", "CH2 25541.23 mOhm"), (25.54126065, 25.54123), strict=True):
+        replies = Replies(configure_channel(Channel.THERMOMETER, {"profile": own(text), "resource": "ASRL3"}))
+        assert replies.value(replies.split(line), "") == pytest.approx(ohms, abs=1e-8)
