@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from procedures.errors import InputError
 from procedures.events import PROGRAM, Channel, Event, EventKind, Setup, Source
 from procedures.limits import Limits
 from procedures.plateau import Analysis, Expectation, Plateau, expect, find_plateaus
+from procedures.plateau.noise import last_digit
 from procedures.points import FixedPoint, Scale
 from procedures.serial import to_json
 from procedures.traces import Trace
@@ -91,6 +92,8 @@ def analyze_file(
 
     def search(level_hint: float) -> tuple[Expectation, Analysis]:
         expectation = expect(point, request.scale, log.unit, r_tpw_ohm, request.limits, level_hint)
+        if r_tpw_ohm is not None and log.unit == "ohm":
+            expectation = _allow_for_rounding(expectation, r_tpw_ohm)
         return expectation, find_plateaus(log.elapsed_s, log.values, expectation)
 
     hint = float(np.median(log.values[:: max(1, len(log.values) // 1000)]))
@@ -100,6 +103,12 @@ def analyze_file(
         if abs(level - hint) > _HINT_WITHIN * abs(level):
             expectation, analysis = search(level)
     return AnalyzedLog(path, request, log, expectation, analysis, sha256)
+
+
+def _allow_for_rounding(expectation: Expectation, r_tpw_ohm: float) -> Expectation:
+    """An R(tpw) typed as 25.5 places the point only to within a kelvin or so."""
+    doubt = (expectation.nominal or 0.0) * last_digit(r_tpw_ohm) / 2 / r_tpw_ohm
+    return replace(expectation, nominal_within_k=expectation.nominal_within_k + doubt / expectation.per_kelvin)
 
 
 def _sha256(path: Path) -> str:

@@ -39,12 +39,12 @@ class Screened:
         """Rounding averages out only as far as noise spreads the readings over several steps."""
         if self.step == 0:
             return 0.0
-        dither = max(0.0, float(np.var(self.values)) / self.step**2 - 1 / 12)
+        dither = max(0.0, min(float(np.std(self.values)) / self.step, 10.0) ** 2 - 1 / 12)
         return self.step / math.sqrt(12) * math.exp(-2 * math.pi**2 * dither**2)
 
 
 def checked(elapsed_s: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Both as arrays, without the readings that are not numbers."""
+    """Both as arrays, without readings that are not numbers or that repeat a time."""
     elapsed_s, values = np.asarray(elapsed_s, dtype=np.float64), np.asarray(values, dtype=np.float64)
     if elapsed_s.ndim != 1 or elapsed_s.shape != values.shape:
         raise InputError("The times and the readings differ in number. Give one time for each reading.")
@@ -52,8 +52,11 @@ def checked(elapsed_s: Floats, values: Floats) -> tuple[Floats, Floats]:
     finite = np.isfinite(elapsed_s) & (np.abs(values) < 1e30)
     if not finite.all():
         elapsed_s, values = elapsed_s[finite], values[finite]
-    if (elapsed_s[1:] < elapsed_s[:-1]).any():
-        raise InputError("The times of the readings run backwards. Put the readings in order of time.")
+    if (elapsed_s[1:] <= elapsed_s[:-1]).any():
+        intervals_s = np.diff(elapsed_s, prepend=-np.inf)
+        if intervals_s.min() < 0:
+            raise InputError("The times of the readings run backwards. Put the readings in order of time.")
+        elapsed_s, values = elapsed_s[intervals_s > 0], values[intervals_s > 0]
     return elapsed_s, values
 
 
@@ -68,8 +71,6 @@ def screen(elapsed_s: Floats, values: Floats) -> Screened:
     keep = (np.abs(values - smooth) <= SPIKE_SIGMAS * noise) & ~bursts(smooth, noise)
     if FEWEST_READINGS <= np.count_nonzero(keep) < len(keep):
         elapsed_s, values = elapsed_s[keep], values[keep]
-    if elapsed_s[-1] <= elapsed_s[0]:
-        raise InputError("All the readings of the window have the same time. Choose a longer window.")
     constant = bool(values.min() == values.max())
     if constant:
         step = last_digit(float(values[0]))

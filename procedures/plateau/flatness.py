@@ -12,6 +12,8 @@ from procedures.traces import Floats
 _BINS = 96
 _BINS_PER_DURATION = 16
 _NOISE_PER_BAND = 0.25  # the level is averaged until its own noise is this share of the band
+_NOISE_MARGIN = 2.5
+_NEIGHBOURS, _LINE_CONTRAST = 12, 40.0  # a spectral line has this much more power than its neighbours
 _GAP_INTERVALS = 5
 _GAP_S = 60.0
 
@@ -37,8 +39,29 @@ def measure_flatness(elapsed_s: Floats, values: Floats, band: float, duration_s:
     widest = len(firsts) * min(1.0, duration_s / 2 / watched_s[-1])
     reach = int(min(bin_variance / (_NOISE_PER_BAND * band) ** 2 + 1, widest) / 2)
     level = local_line(means, reach)
+    # Averaging may take out noise only. What it takes out beyond that is a ripple, which counts.
+    while reach and np.var(means - level) > _NOISE_MARGIN * bin_variance:
+        reach //= 2
+        level = local_line(means, reach)
     flat_s = _longest_within(level.tolist(), watched_s[firsts].tolist(), watched_s[lasts].tolist(), 2 * band)
-    return Flatness(flat_s, float(level.max() - level.min()), math.sqrt(bin_variance / (2 * reach + 1)))
+    spread, u_level = float(level.max() - level.min()), math.sqrt(bin_variance / (2 * reach + 1))
+    if flat_s and (ripple := _ripple(values)) > band:
+        return Flatness(0.0, max(spread, 2 * ripple), u_level)
+    return Flatness(flat_s, spread, u_level)
+
+
+def _ripple(values: Floats) -> float:
+    """The amplitude of an oscillation, which may be too quick for the bins. Zero unless it stands clear of noise."""
+    steps = np.diff(values)  # in these a drift leaves no trace
+    power = np.abs(np.fft.rfft(steps - steps.mean())) ** 2
+    if len(power) < 2 * _NEIGHBOURS:
+        return 0.0
+    lowest = _NEIGHBOURS // 2
+    power[1:] /= (2 * np.sin(np.pi * np.arange(1, len(power)) / len(steps))) ** 2
+    peak = lowest + int(power[lowest:].argmax())
+    if power[peak] <= _LINE_CONTRAST * median(power[max(1, peak - _NEIGHBOURS) : peak + _NEIGHBOURS]):
+        return 0.0
+    return 2 * math.sqrt(power[peak - 1 : peak + 2].sum()) / len(steps)
 
 
 def local_line(values: Floats, reach: int) -> Floats:

@@ -72,8 +72,6 @@ class LiveDetector:
         if len(times_s) < FEWEST_READINGS:
             return LiveStatus()
         start_s = min(times_s[-1] - _LATEST_S, times_s[-_LATEST_READINGS:][0])
-        if times_s[-1] == times_s[0]:
-            return LiveStatus()
         status = self._figures((float(start_s), float(times_s[-1])), PlateauKind.STEADY)
         return replace(status, window_s=None, meets_limits=False)
 

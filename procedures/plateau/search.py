@@ -81,8 +81,8 @@ def _count_spikes(series: Series, plateaus: tuple[Plateau, ...]) -> int:
 
 def _closest(series: Series, judged: list[tuple[Shelf, Verdict]], expectation: Expectation | None) -> str:
     stuck = f" The instrument was stuck on one value for {series.stuck_count} readings." if series.stuck_count else ""
-    if len(series) < FEWEST_FLAT or series.elapsed_s[-1] == series.elapsed_s[0]:
-        return f"A plateau needs {FEWEST_FLAT} readings or more, at different times.{stuck}"
+    if len(series) < FEWEST_FLAT:
+        return f"A plateau needs {FEWEST_FLAT} readings or more.{stuck}"
     if not judged:
         return _slowest(series, expectation) + stuck
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from procedures.errors import InputError
 from procedures.plateau.evaluate import checked
 from procedures.plateau.noise import MEDIAN_REACH, Indices, running_median
 from procedures.plateau.stuck import HISTORY, REPEATS, stuck_readings
@@ -29,12 +28,12 @@ class Series:
         return len(self.values)
 
     def extend(self, elapsed_s: Floats, values: Floats) -> None:
-        elapsed_s, values = checked(elapsed_s, values)
+        known = self._recent.shape[1]
+        if known:  # the last reading goes in front, so that the order is checked across batches too
+            elapsed_s, values = np.append(self._recent[0, -1], elapsed_s), np.append(self._recent[1, -1], values)
+        elapsed_s, values = (each[bool(known) :] for each in checked(elapsed_s, values))
         if not len(values):
             return
-        known = self._recent.shape[1]
-        if known and elapsed_s[0] < self._recent[0, -1]:
-            raise InputError("A reading is older than the one before it. Give the readings in order of time.")
         joined = np.concatenate((self._recent, (elapsed_s, values)), axis=1)
         stuck = stuck_readings(joined[0], joined[1])
         taken_back = 0

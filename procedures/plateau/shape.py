@@ -31,6 +31,7 @@ class Edge:
     index: int = 0  # the first reading beyond the stretch's floor
     knee_s: float = 0.0  # the time at which the edge is sharpest
     lag_s: float = math.inf  # the time constant there
+    tail_s: float = 0.0  # and nearest to the level
     reach: float = 0.0  # how far from the level the curve goes, to a factor of two
     ramps: bool = False  # farther out the curve is a ramp, not just more of the same settling
     creeps: bool = False  # nearer in it is far slower than at the knee, as under 1/F
@@ -84,6 +85,7 @@ def edge(series: Series, stretch: Stretch, floor: float, direction: int, bound: 
         index,
         knee_s=float(times_s[knee + 1]),
         lag_s=lag_s,
+        tail_s=float(lags_s[0]),
         reach=float(distances[rungs - 1]),
         ramps=bool(lags_s[knee:].max() > max(_CORNER_RATIO * lag_s, interval_s)),
         creeps=bool(lags_s[0] > _CREEP_RATIO * lag_s + interval_s),

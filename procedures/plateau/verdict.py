@@ -94,7 +94,7 @@ def _arrest(shelf: Shelf, expectation: Expectation) -> Verdict:
         return Verdict(None, "the log begins on it, and nothing shows a change of phase")
     if abrupt and not (arrival.ramps or rounded):
         return Verdict(None, f"the reading steps to it, with no supercool or steady {motion} before")
-    if not (rounded or (abrupt and not arrival.creeps)):
+    if not (rounded or (abrupt and not (arrival.creeps and arrival.tail_s > shelf.prompt_s))):
         return Verdict(None, "the curve settles to it gradually, as to a furnace hold, with no supercool or arrest")
     why = f"a steady {motion} is arrested at it"
     if departure.side == arrival.side and not (near_nominal and abrupt):

@@ -7,7 +7,7 @@ import numpy as np
 from procedures.plateau.evaluate import FEWEST_READINGS
 from procedures.plateau.expectation import Expectation
 from procedures.plateau.flatness import local_line
-from procedures.plateau.noise import MEDIAN_REACH, Indices, sample_indices
+from procedures.plateau.noise import Indices, sample_indices
 from procedures.plateau.shape import edge
 from procedures.plateau.shelves import Shelf
 from procedures.plateau.stretches import Stretch
@@ -52,21 +52,19 @@ def _piece(shelf: Shelf, kind: PlateauKind) -> Stretch:
 
 
 def _settled(shelf: Shelf, piece: Stretch) -> tuple[int, int]:
-    """The piece without the tail of the thermometer's settling, and without the first sign of leaving."""
+    """The piece without the tail of the thermometer's settling."""
     series, times_s = shelf.series, shelf.series.elapsed_s
     opening = next(part for part in shelf.pieces if part.first == piece.first)
-    arrival = shelf.arrival if opening is shelf.pieces[0] else edge(series, opening, shelf.floor, -1, 0)
+    arrival = shelf.arrival if len(shelf.pieces) == 1 else edge(series, opening, opening.floor, -1, 0)
     first, last = piece.first, piece.last
     if arrival.side:
         first = max(first, arrival.index + 1)
         lag_s = min(arrival.lag_s, shelf.supercool.dip.return_s if shelf.supercool else math.inf)
         if not math.isfinite(lag_s):
             lag_s = shelf.prompt_s / 3
-        lags = _SETTLING_LAGS + math.log(shelf.floor / (5 * piece.noise))
+        lags = _SETTLING_LAGS + math.log(opening.floor / (5 * piece.noise))
         wait_s = min(lags * lag_s, _MOST_SETTLING * (times_s[last] - times_s[first]))
         first = int(times_s.searchsorted(times_s[first] + wait_s))
-    if last < len(series) - 1:
-        last -= min(MEDIAN_REACH, piece.count // 20)
     return (first, last) if last - first + 1 >= FEWEST_READINGS else (piece.first, piece.last)
 
 

@@ -201,7 +201,7 @@ def make_trial(scene, seed, noise_k=None, interval_s=None):
     times_s = np.arange(0, curve.elapsed_s[-1], interval_s, dtype=float)
     times_s[1:] += rng.uniform(-0.2, 0.2, len(times_s) - 1)
     drawn_k = rng.uniform(1e-3, 8e-3) if thermocouple else math.exp(rng.uniform(math.log(1e-5), math.log(2e-4)))
-    noise_k = noise_k or drawn_k
+    noise_k = drawn_k if thermocouple else noise_k or drawn_k
     kelvin = np.interp(times_s, curve.elapsed_s, curve.sensed_k)
     kelvin += correlated_noise(rng, len(kelvin), noise_k, rng.uniform(0, 0.7))
     spikes = rng.random(len(kelvin)) < rng.choice([0, 0.002, 0.01])

@@ -1,0 +1,57 @@
+"""`triplepoint analyze --point zn --json` on a CSV file of a million rows.
+
+The log is a simulated zinc cell that is frozen and melted every day, read at 1 Hz. Each command runs as a process of
+its own, three times in turn with the others; the least wall time counts. The baseline is a process that only calls
+numpy.loadtxt on the same file. Memory is the peak resident size, where the system reports it.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.figure import Figure
+from tests.plateau.curves import week
+
+ROWS = 1_000_000
+# VmHWM starts anew with the program, where ru_maxrss would carry over the size of this process.
+_ANALYZE = """
+import pathlib, re, sys
+from app.cli.main import run
+code = run(["analyze", sys.argv[1], "--point", "zn", "--json"])
+status = pathlib.Path("/proc/self/status")
+print(re.search(r"VmHWM:\\s*(\\d+)", status.read_text("utf-8"))[1] if status.exists() else "nan")
+sys.exit(code)
+"""
+_LOADTXT = "import sys, numpy; numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1)"
+
+
+def _run(code, path):
+    started = time.perf_counter()
+    output = subprocess.run([sys.executable, "-c", code, str(path)], capture_output=True, text=True, check=True).stdout
+    return time.perf_counter() - started, output
+
+
+def measure():
+    times_s, kelvin, _ = week(days=12)
+    rows = np.column_stack((times_s, 65.52 + 0.089 * kelvin))
+    with tempfile.TemporaryDirectory() as folder:
+        large, small = Path(folder, "large.csv"), Path(folder, "small.csv")
+        for path, count in ((large, ROWS), (small, ROWS // 10)):
+            np.savetxt(path, rows[:count], "%.1f,%.7f", header="time (s),reading (ohm)", comments="")
+        rounds = [(_run(_LOADTXT, large), _run(_ANALYZE, large), _run(_ANALYZE, small)) for _ in range(3)]
+    (baseline_s, _), (large_s, output), (small_s, _) = map(min, zip(*rounds, strict=True))
+    report, peak_kib = output.splitlines()
+    assert len(json.loads(report)["plateaus"]) == 23
+    figures = [
+        Figure("a million rows", large_s, "s"),
+        Figure("over numpy.loadtxt", large_s / baseline_s, "times", at_most=4),
+        Figure("over a tenth of the rows", large_s / small_s, "times", at_most=11),
+    ]
+    if peak_kib != "nan":
+        figures.append(Figure("peak memory", float(peak_kib) * 1024 / 1e6, "MB", at_most=300))
+    return figures
