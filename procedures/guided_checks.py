@@ -47,12 +47,11 @@ def level_held(drift_k: float, limits: Limits) -> Check:
 
 
 def at_least(step_id: str, rule: AtLeast, clause: str, entered: float) -> Check:
-    unit, shown = ("min", lambda s: s / 60) if rule.entry is Entry.DURATION else ("degC", lambda k: k - ICE_POINT_K)
+    unit, zero, size = ("min", 0.0, 60.0) if rule.entry is Entry.DURATION else ("degC", ICE_POINT_K, 1.0)
+    value, limit = (entered - zero) / size, (rule.minimum - zero) / size
     passed = entered >= rule.minimum - 1e-9
     detail = "The limit is a minimum." if passed else "This is below the minimum. Anneal again, and repeat this step."
-    return Check(
-        step_id, rule.name, passed, shown(entered), shown(rule.minimum), unit, f"{APPENDIX_7} {clause}", detail
-    )
+    return Check(step_id, rule.name, passed, value, limit, unit, f"{APPENDIX_7} {clause}", detail)
 
 
 def purity(melting: Trace, melt: Plateau, per_kelvin: float) -> Check:

@@ -11,7 +11,7 @@ from procedures.errors import InputError
 from procedures.points import POINTS, FixedPoint, Scale, find_point
 
 
-class Quantity(click.ParamType):
+class Quantity(click.ParamType[float]):
     """A number with its unit, converted to the unit that the program uses."""
 
     def __init__(self, name: str, parse: Callable[[str], float]) -> None:
@@ -25,7 +25,7 @@ class Quantity(click.ParamType):
             self.fail(str(error), param, ctx)
 
 
-class _Point(click.ParamType):
+class _Point(click.ParamType[FixedPoint]):
     name = "point"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> FixedPoint:

@@ -9,7 +9,7 @@ from app.recording.feed import BenchFeed, Feed
 from app.recording.recorder import STORAGE_ALARM, Recorder
 from app.recording.sampler import LINK_ALARM, gap
 from db.record import Record
-from procedures.events import Channel, Draft, Event, EventKind, Setup
+from procedures.events import Channel, Draft, Event, EventKind, Reading, Setup
 from procedures.realization import Realization
 
 NOT_RECORDED = "The session was not being recorded."
@@ -42,7 +42,7 @@ def resume(record: Record, session_id: int, feed_again: FeedAgain, operator: str
         summary, events, traces = sessions.get(session_id), sessions.events(session_id), sessions.traces(session_id)
         setup = summary.setup
         count = sum(len(trace) for trace in traces.values())
-        latest = [*events[-1:], *sessions.readings(session_id, after=max(0, count - 1))]
+        latest: list[Event | Reading] = [*events[-1:], *sessions.readings(session_id, after=max(0, count - 1))]
         last = max((Moment(item.elapsed_s, item.time_utc) for item in latest), default=Moment(0.0, summary.started_at))
         realization = Realization(setup, events, traces, summary.result)
         feed = feed_again(setup, events, last)

@@ -116,7 +116,7 @@ def check_realizable(point: FixedPoint, scale: Scale, unit: str | None) -> None:
         coldest, hottest = (assigned_k(POINTS[each], scale) for each in _SENSOR_RANGES[unit])
         if not coldest <= assigned_k(point, scale) <= hottest:
             sensor = "a platinum thermometer" if unit == "ohm" else "a type S thermocouple"
-            raise InputError(f"{point.name} is outside the range of {sensor}. Choose a bench with the other kind.")
+            raise InputError(f"{point.name} is outside the range of {sensor}. Use the other kind of sensor.")
 
 
 def _depth_m(choices: Choices, point: FixedPoint, cell: Cell | None) -> float | None:

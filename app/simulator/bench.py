@@ -45,10 +45,12 @@ def thermometer_reading(sensor: Sensor, t90_k: float) -> float:
 class SimulatedBench:
     """All its temperatures are on ITS-90, whichever scale the session reports on: the cell knows no scale."""
 
-    def __init__(self, point: FixedPoint, scale: Scale, seed: int, faults: Iterable[str] = ()) -> None:
+    def __init__(
+        self, point: FixedPoint, scale: Scale, seed: int, faults: Iterable[str] = (), sensor: Sensor | None = None
+    ) -> None:
         self.elapsed_s = 0.0
         self.current_a = FIRST_CURRENT_A
-        self.sensor = usual_sensor(point, scale)
+        self.sensor = sensor or usual_sensor(point, scale)
         self._point, self._scale, self._faults = point, scale, frozenset(faults)
         self._chance = random.Random(f"{point.id}-{seed}")
         self._cell = make_cell(point, self._faults, self._chance)

@@ -8,7 +8,7 @@ from app.recording.begin import FeedAgain, begin
 from app.recording.clock import Moment
 from app.recording.feed import Feed
 from app.recording.recorder import Recorder
-from app.recording.setup import Choices, prepare
+from app.recording.setup import Choices, check_realizable, prepare
 from app.recording.snapshot import State
 from app.simulator import equipment
 from app.simulator.bench import R_TPW_OHM, SimulatedBench, thermometer_reading
@@ -20,7 +20,7 @@ from procedures.corrections import takes_pressure
 from procedures.equipment import Cell, Instrument, Thermometer
 from procedures.errors import InputError, WorkError
 from procedures.events import Event, Setup
-from procedures.points import FixedPoint, Method, Scale, Sensor, find_point
+from procedures.points import FixedPoint, Method, Scale, Sensor, find_point, usual_sensor
 from procedures.scales.assigned import assigned_k
 
 DEMO_OPERATOR = "Demo operator"
@@ -34,6 +34,7 @@ class Demo:
     faults: tuple[str, ...] = ()
     extra_checks: tuple[str, ...] = ()
     operator: str = DEMO_OPERATOR
+    sensor: Sensor | None = None  # in place of the point's usual one
 
 
 def begin_demo(record: Record, demo: Demo, speed: float = USUAL_SPEED) -> Recorder:
@@ -44,8 +45,10 @@ def begin_demo(record: Record, demo: Demo, speed: float = USUAL_SPEED) -> Record
             f"{point.name} has no simulated bench: the program guides points from hydrogen up to copper. "
             f"`triplepoint temperature {point.id}` gives its value."
         )
-    needed = [fault.needs_check for fault in find_faults(demo.faults, point, scale) if fault.needs_check]
-    physics = SimulatedBench(point, scale, demo.seed, demo.faults)
+    sensor = demo.sensor or usual_sensor(point, scale)
+    check_realizable(point, scale, sensor.unit)
+    needed = [fault.needs_check for fault in find_faults(demo.faults, point, scale, sensor) if fault.needs_check]
+    physics = SimulatedBench(point, scale, demo.seed, demo.faults, sensor)
     choices = Choices(
         point,
         scale,
@@ -99,7 +102,7 @@ def simulation_again(speed: float = USUAL_SPEED) -> FeedAgain:
 
     def feed(setup: Setup, events: list[Event], last: Moment) -> Feed:
         point = find_point(setup.point or "")
-        physics = SimulatedBench(point, setup.scale, setup.origin["seed"], setup.origin["faults"])
+        physics = SimulatedBench(point, setup.scale, setup.origin["seed"], setup.origin["faults"], setup.sensor)
         for event in events:
             replay(physics, event)
         physics.advance_to(last.elapsed_s)
@@ -117,9 +120,10 @@ def run_headless(
     faults: tuple[str, ...] = (),
     extra_checks: tuple[str, ...] = (),
     operator: str = DEMO_OPERATOR,
+    sensor: Sensor | None = None,
 ) -> int:
     """Run a whole demo as fast as possible, answering its prompts. Returns the session's id."""
-    recorder = begin_demo(record, Demo(point, scale, seed, faults, extra_checks, operator), math.inf)
+    recorder = begin_demo(record, Demo(point, scale, seed, faults, extra_checks, operator, sensor), math.inf)
     recorder.pilot = Pilot()
     recorder.run(publishing=False)
     if recorder.snapshot.state is not State.ENDED:

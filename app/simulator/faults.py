@@ -64,12 +64,12 @@ _TABLE = (
 FAULTS = {fault.id: fault for fault in _TABLE}
 
 
-def faults_for(point: FixedPoint, scale: Scale) -> list[Fault]:
-    return [fault for fault in _TABLE if fault.applies(point, usual_sensor(point, scale))]
+def faults_for(point: FixedPoint, scale: Scale, sensor: Sensor | None = None) -> list[Fault]:
+    return [fault for fault in _TABLE if fault.applies(point, sensor or usual_sensor(point, scale))]
 
 
-def find_faults(names: tuple[str, ...], point: FixedPoint, scale: Scale) -> list[Fault]:
-    offered = {fault.id: fault for fault in faults_for(point, scale)}
+def find_faults(names: tuple[str, ...], point: FixedPoint, scale: Scale, sensor: Sensor | None = None) -> list[Fault]:
+    offered = {fault.id: fault for fault in faults_for(point, scale, sensor)}
     for name in names:
         if name not in offered:
             raise InputError(f"{point.name} has no simulated fault '{name}'. Choose from {', '.join(offered)}.")

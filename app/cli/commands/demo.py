@@ -4,7 +4,7 @@ from app.cli.choices import check_option
 from app.cli.options import POINT, db_option, json_option, scale_option
 from app.cli.output import print_json, print_table, tell
 from procedures.errors import InputError, require_within
-from procedures.points import FixedPoint, Scale
+from procedures.points import FixedPoint, Scale, Sensor
 
 
 @click.command()
@@ -14,6 +14,7 @@ from procedures.points import FixedPoint, Scale
 @click.option("--headless", is_flag=True, help="No screen: answer the prompts, run at full speed, print the session.")
 @click.option("--fault", "faults", multiple=True, metavar="NAME", help="Make something go wrong, for training.")
 @click.option("--list-faults", is_flag=True, help="List the faults that this point can have.")
+@click.option("--sensor", type=click.Choice(Sensor, case_sensitive=False), help="In place of the point's usual one.")
 @check_option
 @scale_option
 @json_option
@@ -25,6 +26,7 @@ def command(
     headless: bool,
     faults: tuple[str, ...],
     list_faults: bool,
+    sensor: Sensor | None,
     extra_checks: tuple[str, ...],
     scale: Scale,
     as_json: bool,
@@ -37,7 +39,7 @@ def command(
       triplepoint demo zn --fault impure-cell
     """
     if list_faults:
-        return _list_faults(point, scale, as_json)
+        return _list_faults(point, scale, sensor, as_json)
     from app.cli.session_report import print_session
     from app.cli.unattended import has_terminal
     from app.settings import database_location
@@ -51,20 +53,20 @@ def command(
             raise InputError("The demo's screen needs a terminal. Run it in one, or add --headless.")
         from app.console.launch import open_demo
 
-        open_demo(db, Demo(point, scale, seed, faults, extra_checks), speed)
+        open_demo(db, Demo(point, scale, seed, faults, extra_checks, sensor=sensor), speed)
         return 0
     with open_record(database_location(db)) as record:
-        session_id = run_headless(record, point, scale, seed, faults, extra_checks)
+        session_id = run_headless(record, point, scale, seed, faults, extra_checks, sensor=sensor)
         if print_session(record, session_id, as_json):
             return 0
     tell(f"Session {session_id} was aborted or failed a check.")
     return 1
 
 
-def _list_faults(point: FixedPoint, scale: Scale, as_json: bool) -> int:
+def _list_faults(point: FixedPoint, scale: Scale, sensor: Sensor | None, as_json: bool) -> int:
     from app.simulator.faults import faults_for
 
-    rows = [(fault.id, fault.description, fault.shows_as) for fault in faults_for(point, scale)]
+    rows = [(fault.id, fault.description, fault.shows_as) for fault in faults_for(point, scale, sensor)]
     if as_json:
         print_json([dict(zip(("id", "description", "shows_as"), row, strict=True)) for row in rows])
     else:
