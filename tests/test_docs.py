@@ -70,7 +70,7 @@ def test_links_and_named_files_exist(page):
 
 
 @pytest.mark.parametrize(
-    ("path", "command"), commands(), ids=lambda value: " ".join(value) if isinstance(value, tuple) else ""
+    ("path", "command"), list(commands()), ids=lambda value: " ".join(value) if isinstance(value, tuple) else ""
 )
 def test_each_command_has_help_with_an_example(path, command, cli):
     outcome = cli(*path, "--help")

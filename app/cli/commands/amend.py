@@ -14,7 +14,7 @@ from procedures.errors import InputError
 def command(
     session_id: int, actor: str, note: str, window_s: tuple[float, float] | None, as_json: bool, db: str | None
 ) -> None:
-    """Add a note to a session that has ended, or move its plateau window. The earlier result is kept.
+    """Add a note to an ended session, or move its window. The earlier result is kept.
 
     \b
     Example:

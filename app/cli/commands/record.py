@@ -17,7 +17,7 @@ from procedures.errors import InputError, WorkError, require_within
 @json_option
 @db_option
 def command(bench: str, duration_s: float, as_json: bool, db: str | None, **chosen: Any) -> None:
-    """Log readings to a session, with no screen and no guidance. Ctrl+C stops early, and `resume` goes on.
+    """Log readings with no screen and no guidance. Ctrl+C stops early, and `resume` goes on.
 
     \b
     Example:

@@ -8,7 +8,7 @@ from app.cli.options import db_option, json_option
 @json_option
 @db_option
 def command(session_id: int, as_json: bool, db: str | None) -> None:
-    """Show one session: anything unusual, the result, the checks, the timeline and the curve.
+    """Show one session. Anything unusual comes first, then the result, the checks, the timeline and the curve.
 
     \b
     Example:

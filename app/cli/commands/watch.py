@@ -8,7 +8,7 @@ from procedures.errors import InputError
 @click.argument("session_id", metavar="ID", type=int)
 @db_option
 def command(session_id: int, db: str | None) -> None:
-    """Follow a session that another terminal records, without touching it.
+    """Follow a session that another terminal records. Nothing is written.
 
     \b
     Example:
