@@ -47,6 +47,7 @@ class Device:
         self._stop = threading.Event()
         self._port: Port | None = None
         self._ready = False
+        self._closed = False
         self._new_port = False
         self._failures = 0  # since the last sound exchange
         self._failed_recoveries = 0  # on this port
@@ -98,7 +99,9 @@ class Device:
 
     def open(self, wait_s: float = 0.0) -> None:
         """After a failure the port is free again, and `read` may be called to keep trying."""
-        self._stop.clear()
+        if self._closed:
+            self._closed = False
+            self._stop.clear()
         try:
             self._lock.acquire(wait_s)
             with self._watched():
@@ -147,10 +150,11 @@ class Device:
             raise
 
     def interrupt(self) -> None:
-        """Makes a waiting `read` raise at once (on a bus, at its timeout), and every later one until `open`."""
+        """Makes a waiting call raise at once (on a bus, at its timeout), and every later one until `close`."""
         self._stop.set()
 
     def close(self) -> None:
+        self._closed = True
         self._stop.set()
         self._release()
 

@@ -75,23 +75,32 @@ def test_a_thousand_mixed_faults_give_no_wrong_value():
     assert values > 1000
 
 
-def test_an_old_identity_does_not_vouch_for_an_old_reading(link):
-    """Two identities are owed, and the second comes only after a reading has timed out behind it."""
-    delays, served = {}, []
+@pytest.mark.parametrize(
+    "identify, delays_s",
+    [
+        # An identity that was owed from before a reading that timed out must not vouch for that reading.
+        ("*IDN?", [0, 0.6, 0.6, 0.15]),
+        # A reply that outlasts the wait for it must not put all later ones off by one.
+        ("", [1.2, 0.25, 0.25, 0.25]),
+    ],
+)
+def test_a_backlog_of_slow_answers_gives_no_old_value(identify, delays_s):
+    delays, served = [], []
 
     def instrument(command):
         if command == "READ?":
-            served.append(25.5000001 + len(served) / 1e3)
-        reply = f"{served[-1]:.7f}" if command == "READ?" else "Emulated,Bridge,1,1"
-        return [delays.pop(len(emulator.commands), 0.0), reply]
+            served.append(f"{25.5000001 + len(served) / 1e3:.7f}")
+        return [float(delays.pop(0) if delays else 0), served[-1] if command == "READ?" else "Emulated,Bridge,1,1"]
 
-    with link(instrument) as emulator, emulator.device(unit="ohm", timeout="0.3s") as device:
+    with (
+        SocketEmulator(instrument) as emulator,
+        emulator.device(unit="ohm", timeout="0.4s", identify=identify) as device,
+    ):
         device.read()
-        fence = len(emulator.commands) + 2
-        delays.update({fence: 0.45, fence + 1: 0.45})
-        for _ in range(3):
-            assert next_value(device) == pytest.approx(served[-1], abs=1e-9)
-    assert not delays
+        delays += delays_s
+        value = next_value(device)
+        time.sleep(0.4)  # for any question that is still in the queue
+        assert value == float(served[-1])
 
 
 def test_a_late_copy_does_not_pass_for_a_slow_answer_without_an_identity_query():
@@ -104,8 +113,8 @@ def test_lines_between_readings_are_not_taken_for_answers(link):
     with link(Scpi()) as emulator, emulator.device(unit="ohm") as device:
         for unasked in (b"25.4000000\n", b"1", b"25.4000000\r\n25.4", b"\xff\xfe"):
             emulator.send(unasked)
-            time.sleep(0.02)
-            assert next_value(device) == 25.5412345
+            time.sleep(0.1)
+            assert device.read() == 25.5412345
 
 
 def test_a_greeting_and_an_old_reply_are_not_the_identity():
