@@ -105,7 +105,7 @@ def evaluate_window(
     expectation: Expectation | None,
     kind: PlateauKind | None = None,
 ) -> Plateau:
-    """Evaluate the readings from `start_s` to `end_s`, both included, as a plateau of `kind` or of the expected kind."""
+    """Evaluate the readings from `start_s` to `end_s`, both included, as a plateau of `kind` or the expected kind."""
     kind = kind or (expectation.kind if expectation else PlateauKind.FREEZE)
     elapsed_s, values = np.asarray(elapsed_s, dtype=np.float64), np.asarray(values, dtype=np.float64)
     inside = slice(elapsed_s.searchsorted(start_s), elapsed_s.searchsorted(end_s, "right"))

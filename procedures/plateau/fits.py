@@ -82,7 +82,8 @@ def top(position: Floats, values: Floats, line: Fit) -> Estimate:
     # A droop that noise could have made is shrunk towards none, or noise alone would raise the top on average.
     start, mean, fall = droop.at(0.0), line.mean().value, -float(droop.coefficients[0])
     believed = 1 - (droop.u_coefficient(0) / fall) ** 2 if fall > droop.u_coefficient(0) else 0.0
-    return replace(start, value=mean + believed * (start.value - mean))
+    value = mean + believed * (start.value - mean)
+    return Estimate(value, math.hypot(start.u, start.value - value), start.dof)
 
 
 def _droop(position: Floats, frozen_share: float | Floats) -> Floats:

@@ -59,7 +59,7 @@ def _plateau(shelf: Shelf, kind: PlateauKind, verdict: Verdict, expectation: Exp
     if kind is PlateauKind.MELT and shelf.departure.side <= 0:
         notes += ("the melt does not finish in this log, so the value is half-way through the window instead",)
     if len(shelf.unbroken) > 1:
-        notes += ("it is interrupted, and the window lies in one unbroken part",)
+        notes += ("it is interrupted, and the value is that of the one unbroken part that the window lies in",)
     fraction_fit = fit_fraction(shelf, start_s) if kind is PlateauKind.FREEZE else None
     return replace(plateau, evidence=verdict.why, notes=notes, fraction_fit=fraction_fit)
 
@@ -108,7 +108,5 @@ def _slowest(series: Series, expectation: Expectation | None) -> str:
     where = f"The curve never levels off. It is flattest near {median(curves[best]):.8g}, from {starts_s[best]:.0f} s"
     if expectation is None:
         return f"{where}, where it moves by {moved:.3g} in {wording.duration(span_s)}."
-    return (
-        f"{where}, where it moves by {wording.difference(moved / expectation.per_kelvin)} in {wording.duration(span_s)}; "
-        f"the limit is ±{wording.difference(expectation.limits.band_k)}."
-    )
+    moves, limit = wording.difference(moved / expectation.per_kelvin), wording.difference(expectation.limits.band_k)
+    return f"{where}, where it moves by {moves} in {wording.duration(span_s)}; the limit is ±{limit}."

@@ -18,6 +18,7 @@ _SAME_LEVEL_K = 0.02  # more than a change of measuring current or of depth move
 _LEVEL_LOG_SIGMAS = 3.0
 _LEVEL_LOG_BANDS = 10.0
 _INTERRUPTING_STRETCHES = 2  # an interruption can be flat itself
+_STILL_READINGS, _STILL_WEIGHT = 20, 8
 _ENDED_FLOORS = 10.0
 
 
@@ -77,7 +78,10 @@ class Shelf:
         first, last = self.pieces[0].first, self.pieces[-1].last
         steps = sample_indices(1, last - first + 2, 32)
         beside = self.series.curve.take(np.concatenate((first - steps, last + steps)), mode="clip")
-        return (last - first + 1) * float(np.abs(beside - self.main.level).max()) / self.floor
+        # A curve that wanders is seldom as still as its noise for long, so that counts for more.
+        still = self.main.wander <= 2 * self.main.noise and self.main.count >= _STILL_READINGS
+        travel = float(np.abs(beside - self.main.level).max()) / self.floor
+        return (last - first + 1) * travel * (_STILL_WEIGHT if still else 1)
 
     @property
     def tilt(self) -> float:

@@ -83,7 +83,7 @@ def describe(series: Series, first: int, last: int, step: float) -> Stretch:
 
 
 def _seeds(series: Series, noise: float, recent_only: bool) -> Indices:
-    """Spans, flattest and then longest first, where the curve moves far less than over the equal span before or after."""
+    """Spans where the curve moves far less than over the equal span before or after: flattest, then longest, first."""
     count = len(series)
     strides = 1 << np.arange(_LIVE_SCALES if recent_only else count.bit_length())
     if recent_only:

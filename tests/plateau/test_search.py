@@ -53,6 +53,12 @@ def test_a_log_that_ends_on_the_plateau_has_no_fit_against_the_liquid_fraction(e
     assert found.fraction_fit is None
 
 
+@pytest.mark.parametrize("expectation", [FREEZE, None])
+def test_a_short_noisy_plateau_late_in_a_long_log(expectation):
+    times_s, values, (truth,) = logged([(0, 3), (9000, 3), (2700, -1.5)], sigma=4e-3)
+    assert only(times_s, values, expectation).value == pytest.approx(truth.value, abs=3e-3)
+
+
 def test_a_log_that_begins_on_the_plateau_says_so():
     assert "begins on the plateau" in only(TIMES_S[350:], VALUES[350:]).notes[0]
 
