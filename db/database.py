@@ -60,6 +60,8 @@ class Database:
             raise self._explain(error.orig) from error
         except self._driver_error as error:
             raise self._explain(error) from error
+        except UnicodeDecodeError as error:  # SQLite's own message quotes the damaged bytes
+            raise RecordDamagedError("the definitions of its tables cannot be read") from error
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -119,6 +121,8 @@ class Database:
             return not_a_record(self.location)
         if code.startswith(("SQLITE_CORRUPT", "SQLITE_ERROR", "SQLITE_CONSTRAINT", "23", "42P01", "42703", "XX00")):
             return RecordDamagedError(detail)
+        if detail.startswith("Could not decode"):
+            return RecordDamagedError("it holds text that is not UTF-8")
         if code.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
             return RecordUnavailableError(
                 f"The record {name} or its folder is read-only or out of reach.\n"
@@ -161,7 +165,7 @@ def _sqlite_engine(location: Location, path: Path) -> Engine:
         try:
             for setting in ("synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
                 connection.execute(f"PRAGMA {setting}")
-        except sqlite3.Error:
+        except BaseException:
             connection.close()
             raise
         return connection

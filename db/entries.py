@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from contextlib import closing
 from datetime import datetime
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sqlalchemy import Connection, select
 
@@ -136,22 +137,20 @@ def read_traces(connection: Connection, session_id: int) -> dict[Channel, Trace]
 
     from procedures.traces import Trace
 
-    layout = np.dtype([("elapsed_s", "f8"), ("value", "f8"), ("marked", "?")])
+    codes = " ".join(f"WHEN '{channel}' THEN {code}" for code, channel in enumerate(Channel))
+    layout = np.dtype([("elapsed_s", "f8"), ("value", "f8"), ("marked", "?"), ("channel", "i1")])
+    # The driver's own cursor spares a SQLAlchemy row for each reading.
+    cursor: Any = connection.connection.cursor()
+    with closing(cursor), decoding(f"a reading of session {session_id}"):
+        cursor.execute(
+            f"SELECT elapsed_s, value, mark <> '', CASE channel {codes} END FROM readings "
+            f"WHERE session_id = {session_id:d} ORDER BY number"
+        )
+        rows = np.fromiter(cursor, layout)
     traces = {}
-    for channel in Channel:
-        # The driver's own cursor takes half the time of SQLAlchemy's rows.
-        cursor = connection.connection.cursor()
-        try:
-            cursor.execute(
-                "SELECT elapsed_s, value, mark <> '' FROM readings "
-                f"WHERE session_id = {session_id:d} AND channel = '{channel}' ORDER BY number"
-            )
-            with decoding(f"a reading of session {session_id}"):
-                rows = np.fromiter(iter(cursor.fetchone, None), layout)
-        finally:
-            cursor.close()
-        if (np.diff(rows["elapsed_s"]) < 0).any():
-            rows = rows[np.argsort(rows["elapsed_s"], kind="stable")]
-        if len(rows):
-            traces[channel] = Trace(rows["elapsed_s"].copy(), rows["value"].copy(), rows["marked"].copy())
+    for code, channel in enumerate(Channel):
+        own = np.flatnonzero(rows["channel"] == code)
+        own = own[np.argsort(rows["elapsed_s"][own], kind="stable")]
+        if len(own):
+            traces[channel] = Trace(rows["elapsed_s"][own], rows["value"][own], rows["marked"][own])
     return traces

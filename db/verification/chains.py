@@ -28,7 +28,9 @@ def stored_rows(connection: Connection, table: Table, where: str = "", **values:
     order = ", ".join(column.name for column in table.primary_key)
     query = text(f"SELECT * FROM {table.name} {f'WHERE {where}' if where else ''} ORDER BY {order}")
     batch = 1 if table is schema.certificates else 2000
-    with connection.execute(query, values, execution_options={"yield_per": batch}) as result:
+    # Streaming costs a server extra round trips, so it is kept for the tables that can be large.
+    options = {"yield_per": batch} if table in (schema.readings, schema.certificates) else {}
+    with connection.execute(query, values, execution_options=options) as result:
         names = [str(name) for name in result.keys()]  # noqa: SIM118
         for rows in result.partitions(batch):
             for row in rows:

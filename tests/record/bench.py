@@ -31,7 +31,7 @@ def main(location):
                 print(taken, flush=True)
             except RecordUnavailableError:
                 print("waiting", flush=True)
-            time.sleep(0.01)
+            time.sleep(0.03)
         writer.append([Event(taken, datetime.now(UTC), EventKind.COMPLETED)])
         print(taken, flush=True)
 

@@ -7,6 +7,7 @@ import pytest
 from db import keys
 from db.record import open_record
 from tests.record.cluster import Cluster
+from tests.record.plain_sql import disconnect
 from tests.record.samples import fill
 
 INITDB = os.environ.get("TRIPLEPOINT_TEST_INITDB")
@@ -22,10 +23,12 @@ def cluster():
 
 
 @pytest.fixture(scope="module", autouse=True)
-def cheap_keys():
+def quick_and_tidy():
+    """Keys that open at once, and no connection left behind."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(keys, "SCRYPT_COST", 2**4)
         yield
+    disconnect()
 
 
 def _new_location(request, folder):
@@ -44,7 +47,7 @@ def record(location):
 
 
 @pytest.fixture(scope="module")
-def full(request, tmp_path_factory, cheap_keys):
+def full(request, tmp_path_factory, quick_and_tidy):
     """A record with rows in every table, shared by a module's tests, and its location."""
     location = _new_location(request, tmp_path_factory.mktemp("full"))
     with open_record(location) as opened:

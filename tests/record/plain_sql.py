@@ -8,15 +8,19 @@ from db import schema
 from db.location import parse_location
 from db.seals import sealed
 
+_engines = {}
 
-@contextmanager
+
 def connect(location):
-    engine = create_engine(parse_location(location).url)
-    try:
-        with engine.begin() as connection:
-            yield connection
-    finally:
-        engine.dispose()
+    if location not in _engines:
+        disconnect()
+        _engines[location] = create_engine(parse_location(location).url)
+    return _engines[location].begin()
+
+
+def disconnect():
+    while _engines:
+        _engines.popitem()[1].dispose()
 
 
 @contextmanager
@@ -27,7 +31,7 @@ def unguarded(location):
             for name in connection.scalars(text("SELECT name FROM sqlite_master WHERE type = 'trigger'")).all():
                 connection.exec_driver_sql(f"DROP TRIGGER {name}")
         else:
-            connection.exec_driver_sql("SET session_replication_role = replica")
+            connection.exec_driver_sql("SET LOCAL session_replication_role = replica")
         yield connection
 
 
@@ -46,16 +50,12 @@ def contents(location):
         return {table: rows(connection, table) for table in schema.metadata.sorted_tables}
 
 
-def _replace(connection, saved):
-    for table, saved_rows in saved.items():
-        connection.exec_driver_sql(f"DELETE FROM {table.name}")
-        if saved_rows:
-            connection.execute(insert(table), saved_rows)
-
-
 def restore(location, saved):
     with unguarded(location) as connection:
-        _replace(connection, saved)
+        for table, saved_rows in saved.items():
+            connection.exec_driver_sql(f"DELETE FROM {table.name}")
+            if saved_rows:
+                connection.execute(insert(table), saved_rows)
 
 
 def reseal(location):

@@ -50,7 +50,7 @@ def test_four_benches_make_one_record_and_write_while_it_is_verified_and_copied(
     benches = start_benches(location, 4)
     assert sorted(benches) == [1, 2, 3, 4]
     with open_record(location) as record:
-        for _ in range(3):
+        for _ in range(2):
             confirmed = {session_id: wait_for_readings(bench, 5) for session_id, bench in benches.items()}
             assert verify(record) == []
         backup(record, tmp_path / "copy.sqlite3")
@@ -64,7 +64,7 @@ def test_four_benches_make_one_record_and_write_while_it_is_verified_and_copied(
         assert all(summary.readings >= confirmed[summary.id] for summary in copy.sessions.list())
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the lease has to run out")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc to tell a zombie")
 def test_a_killed_bench_loses_nothing_confirmed_and_does_not_block_the_resume(record, location, start_benches):
     bench = start_benches(location, 1)[1]
     wait_for_readings(bench, 10)

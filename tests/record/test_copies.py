@@ -1,4 +1,3 @@
-
 from db.record import open_record
 from db.verification import unguarded_tables, verify
 from tests.record.plain_sql import alter, contents

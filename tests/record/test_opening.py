@@ -1,5 +1,4 @@
 import hashlib
-import os
 import socket
 import sqlite3
 import subprocess
@@ -81,10 +80,15 @@ def test_verify_makes_no_record_where_there_is_none(tmp_path, cli):
     assert [(path.name, path.stat().st_size) for path in tmp_path.iterdir()] == [("empty", 0)]
 
 
-def test_a_file_cut_short_is_reported_as_damaged(tmp_path, cli):
+@pytest.mark.parametrize(
+    "damage",
+    [lambda data: data[: len(data) // 2], lambda data: data.replace(b"NOT NULL,", b"NOT NULL\xac")],
+    ids=["cut short", "bits flipped"],
+)
+def test_a_damaged_file_is_reported(tmp_path, cli, damage):
     path = tmp_path / "lab.sqlite3"
     open_record(str(path)).close()
-    os.truncate(path, path.stat().st_size // 2)
+    path.write_bytes(damage(path.read_bytes()))
     outcome = cli("verify", "--db", path)
     assert (outcome.code, "damaged" in outcome.err) == (1, True)
 

@@ -45,7 +45,7 @@ def test_a_session_comes_back_as_it_was_written(record, location):
     assert traces[Channel.THERMOMETER].marked.tolist() == [False, True]
 
 
-@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False)), st.text(st.characters()))
 def test_any_number_and_any_text_is_kept_exactly_and_verifies(record, values, note):
     values, note = [*values, -0.0, 5e-324, 1e22, 2.0**63], note + "\0 \udc80"

@@ -26,11 +26,22 @@ def location(full):
     return full[1]
 
 
+@pytest.fixture(scope="module")
+def saved(full):
+    return contents(full[1])
+
+
 @pytest.fixture(autouse=True)
-def saved(location):
-    before = contents(location)
-    yield before
-    restore(location, before)
+def restored(location, saved):
+    yield
+    restore(location, saved)
+
+
+@pytest.fixture
+def seals_alone(monkeypatch):
+    """Neither a signature nor a recomputed result gives the alteration away."""
+    monkeypatch.setattr("db.verification.session._recompute", lambda *_: ())
+    monkeypatch.setattr("db.verification.signatures.is_signed_with", lambda *_: True)
 
 
 def same_key(table, row):
@@ -61,6 +72,7 @@ def test_an_untouched_record_verifies_even_without_its_triggers(record, location
 
 
 @every_table
+@pytest.mark.usefixtures("seals_alone")
 def test_the_least_change_to_any_column_is_found(record, location, saved, table):
     row = saved[table][-1]
     for column in table.columns:
@@ -72,6 +84,7 @@ def test_the_least_change_to_any_column_is_found(record, location, saved, table)
 
 
 @every_table
+@pytest.mark.usefixtures("seals_alone")
 @pytest.mark.parametrize("which", ["first", "last", "all"])
 def test_removed_rows_are_found(record, location, saved, table, which):
     where = {"first": same_key(table, saved[table][0]), "last": same_key(table, saved[table][-1]), "all": []}
@@ -80,6 +93,7 @@ def test_removed_rows_are_found(record, location, saved, table, which):
 
 
 @every_table
+@pytest.mark.usefixtures("seals_alone")
 def test_an_added_row_is_found(record, location, saved, table):
     row, key = saved[table][-1], list(table.primary_key)[-1].name
     row = row | {key: row[key] + ("s" if key == "name" else 1)}

@@ -40,4 +40,4 @@ def command(session_ids: tuple[int, ...], db: str | None, as_json: bool) -> None
             )
         if not as_json:
             count = len(set(session_ids) or record.sessions.list())
-            say(f"Verified: {count} session{'' if count == 1 else 's'} in {record.name}. Nothing was altered.")
+            say(f"Verified: {count} session{'' if count == 1 else 's'} in {record.name}. No alteration was found.")
