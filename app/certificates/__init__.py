@@ -1,0 +1,25 @@
+"""Certificates for one realization or a whole calibration: drafting, issuing, amending and saving them."""
+
+from app.certificates.blockers import Blocker
+from app.certificates.formats import FORMATS, check_destination, export, file_name, save
+from app.certificates.issuing import Draft, draft, issue
+from app.certificates.language import LANGUAGES
+from app.certificates.register import Summary, amendment, summarize
+from app.certificates.request import Request
+
+__all__ = [
+    "FORMATS",
+    "LANGUAGES",
+    "Blocker",
+    "Draft",
+    "Request",
+    "Summary",
+    "amendment",
+    "check_destination",
+    "draft",
+    "export",
+    "file_name",
+    "issue",
+    "save",
+    "summarize",
+]

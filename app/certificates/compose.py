@@ -1,0 +1,108 @@
+"""From the evidence to the content of a certificate."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, is_dataclass, replace
+from datetime import date
+from typing import Any, TypeVar, cast
+
+from app.certificates.characters import recorded_text
+from app.certificates.content import DRAFT, SIMULATED, Authorization, Certificate, Item, Replaced
+from app.certificates.evidence import Evidence
+from app.certificates.formats import read_content
+from app.certificates.language import Language, language
+from app.certificates.plots import plot
+from app.certificates.sections import checks, coefficients, deviations, provenance, results
+from db.certificates import StoredCertificate
+from procedures.points import Scale
+from procedures.version import VERSION
+
+T = TypeVar("T")
+
+# In the order of the page. One that does not apply gives None.
+_SECTIONS = (
+    results.fixed_points,
+    results.ratios,
+    results.water_points,
+    deviations.deviations,
+    provenance.remarks,
+    coefficients.coefficients,
+    results.table,
+    results.budget,
+    provenance.method,
+    provenance.conditions,
+    provenance.corrections,
+    checks.checks,
+    provenance.traceability,
+    provenance.sessions,
+    provenance.digests,
+)
+
+
+def compose(evidence: Evidence, authorization: Authorization | None, blockers: Sequence[str] = ()) -> Certificate:
+    say, old = language(evidence.request.language), evidence.replaced
+    setup = evidence.sessions[-1].setup
+    thermometer, description = setup.thermometer, say(f"item.{setup.sensor}")
+    replaced = _replaced(old) if old else None
+    marks = (*([] if authorization else [DRAFT]), *([SIMULATED] if evidence.simulated else []))
+    certificate = Certificate(
+        title=say("cover.title"),
+        subject=_subject(evidence, say),
+        marks=marks,
+        notices=tuple(_notices(evidence, marks, replaced, blockers, say)),
+        authorization=authorization,
+        replaces=replaced,
+        laboratory=evidence.laboratory,
+        item=Item(description, *(getattr(thermometer, name, "") for name in ("serial", "maker", "model"))),
+        scale=evidence.scale,
+        began_on=min(each.began_on for each in evidence.sessions),
+        ended_on=max(each.ended_on for each in evidence.sessions),
+        program_version=VERSION,
+        request=evidence.request,
+        sections=tuple(filter(None, (section(evidence, say) for section in _SECTIONS))),
+        plots=tuple(plot(each, say) for each in evidence.sessions),
+    )
+    return _fit_to_print(certificate)
+
+
+def _replaced(old: StoredCertificate) -> Replaced:
+    content = read_content(old)
+    issued_on = date.fromisoformat(content["authorization"]["issued_on"])
+    return Replaced(old.number, issued_on, tuple(content["marks"]), hashlib.sha256(old.xml).hexdigest())
+
+
+def _subject(evidence: Evidence, say: Language) -> str:
+    scale = say.source(evidence.scale.label)
+    if evidence.calibration is None:
+        return say("cover.realization", point=say.point(evidence.sessions[0].point.id), scale=scale)
+    ends = evidence.calibration.range
+    low, high = (results.temperature_text(end_k, say) for end_k in (ends.low_k, ends.high_k))
+    return say("cover.calibration", scale=scale, low=low, high=high)
+
+
+def _notices(
+    evidence: Evidence, marks: Sequence[str], replaced: Replaced | None, blockers: Sequence[str], say: Language
+) -> Iterator[str]:
+    yield from (say(f"notice.{mark.lower()}") for mark in marks)
+    if blockers:
+        yield say("notice.blocked", blockers=" ".join(dict.fromkeys(blockers)))
+    if replaced:
+        reason = evidence.request.reason or say("cover.not_given")
+        yield say("notice.amendment", number=replaced.number, date=replaced.issued_on, reason=reason)
+    yield from deviations.gravest(evidence, say)
+    if evidence.scale is Scale.IPTS68:
+        yield say("notice.ipts68")
+
+
+def _fit_to_print(value: T) -> T:
+    """One pass over every text, so that no format meets a character that it cannot carry."""
+    found: Any = value
+    if type(found) is str:
+        found = recorded_text(found)
+    elif isinstance(found, tuple):
+        found = tuple(map(_fit_to_print, found))
+    elif isinstance(found, dict):
+        found = {key: _fit_to_print(item) for key, item in found.items()}
+    elif is_dataclass(found) and not isinstance(found, type):
+        found = replace(found, **{each.name: _fit_to_print(getattr(found, each.name)) for each in fields(found)})
+    return cast(T, found)

@@ -1,0 +1,87 @@
+"""Numbers as a certificate states them: rounded once, with a unit that every format can write."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from procedures.quantities import ICE_POINT_K
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_EXACT_DECIMALS = 5  # of a temperature that a scale assigns, or that is converted from one
+
+
+def superscript(power: int) -> str:
+    return str(power).translate(_SUPERSCRIPTS)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One of this unit is 10 to the `exponent` of `d_si`, a unit of the Digital System of Units."""
+
+    symbol: str
+    d_si: str
+    exponent: int = 0
+
+    def per_degree(self, power: int, degree: str = "K") -> "Unit":
+        if power == 0:
+            return self
+        symbol, d_si = f"{degree}{superscript(-power)}", rf"\kelvin\tothe{{-{power}}}"
+        return Unit(f"{self.symbol}·{symbol}", self.d_si + d_si) if self.symbol else Unit(symbol, d_si)
+
+
+UNITS = {
+    "": Unit("", r"\one"),
+    "ppm": Unit("10⁻⁶", r"\one", -6),
+    "ohm": Unit("Ω", r"\ohm"),
+    "uV": Unit("µV", r"\micro\volt"),
+    "K": Unit("K", r"\kelvin"),
+    "mK": Unit("mK", r"\milli\kelvin"),
+    "degC": Unit("°C", r"\degreecelsius"),
+    "mK/m": Unit("mK/m", r"\milli\kelvin\metre\tothe{-1}"),
+    "mA": Unit("mA", r"\milli\ampere"),
+    "mm": Unit("mm", r"\milli\metre"),
+    "Pa": Unit("Pa", r"\pascal"),
+    "min": Unit("min", r"\minute"),
+    "h": Unit("h", r"\hour"),
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`expanded` is in the same unit as `value`."""
+
+    value: Decimal
+    unit: Unit
+    expanded: Decimal | None = None
+    coverage_factor: Decimal | None = None
+
+
+def significant(value: float, digits: int = 2) -> Decimal:
+    """Two digits are what an uncertainty gets (GUM 7.2.6). Trailing zeros count, and are kept."""
+    return Decimal(f"{value:z.{digits - 1}e}")
+
+
+def to_places(value: float, decimals: int) -> Decimal:
+    rounded = Decimal(value).quantize(Decimal(1).scaleb(-decimals))
+    return rounded if rounded else abs(rounded)
+
+
+def matching(value: float, uncertainty: float) -> Decimal:
+    """`value`, ending at the place of the uncertainty's second digit."""
+    return to_places(value, 1 - significant(uncertainty).adjusted())
+
+
+def exact(value: float, decimals: int = _EXACT_DECIMALS) -> Decimal:
+    """With no trailing zeros."""
+    return to_places(value, decimals).normalize()
+
+
+def celsius(temperature_k: Decimal) -> Decimal:
+    return temperature_k - exact(ICE_POINT_K)
+
+
+def measured(value: float, unit: str, expanded: float, coverage_factor: float) -> Quantity:
+    return Quantity(matching(value, expanded), UNITS[unit], significant(expanded), to_places(coverage_factor, 2))
+
+
+def millikelvins(uncertainty_k: float) -> Quantity:
+    return Quantity(significant(uncertainty_k * 1e3), UNITS["mK"])

@@ -1,0 +1,126 @@
+"""The certificate on paper. The template gets finished strings as JSON, so nothing that a user typed is markup."""
+
+import json
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from app.certificates.axes import panels
+from app.certificates.content import Cell, Certificate, Section
+from app.certificates.figures import Quantity
+from app.certificates.language import Language, language
+from procedures.errors import InputError, WorkError
+from procedures.events import PROGRAM
+
+_TEMPLATE = Path(__file__).with_name("certificate.typ")
+_NO_GLYPH = re.compile(r'text [`"]+(.+?)[`"]+ could not be displayed')
+_TOTALS = ("combined", "expanded")
+
+
+def write_pdf(certificate: Certificate, xml: bytes) -> bytes:
+    """PDF/A-3b with the XML attached. typst refuses to write a file that breaks a rule it checks."""
+    return bytes(_compile(certificate, xml, format="pdf", pdf_standards="a-3b"))
+
+
+def write_pngs(certificate: Certificate, pixels_per_inch: float) -> list[bytes]:
+    """A picture of each page."""
+    pages = _compile(certificate, b"", format="png", ppi=pixels_per_inch)
+    return pages if isinstance(pages, list) else [pages]
+
+
+def _compile(certificate: Certificate, xml: bytes, **options: Any) -> Any:
+    import typst
+
+    inputs = {"certificate": json.dumps(_layout(certificate)), "xml": xml.decode("utf-8")}
+    # The bundled fonts give the same page on every computer. The system's serve only for a script that those lack.
+    for only_bundled in (True, False):
+        try:
+            return typst.compile(_TEMPLATE.read_bytes(), sys_inputs=inputs, ignore_system_fonts=only_bundled, **options)
+        except typst.TypstError as error:
+            failure = error
+    if found := _NO_GLYPH.search(str(failure)):
+        raise InputError(
+            f"No font on this computer can print '{found[1]}'. Install one that can, or spell the name otherwise."
+        ) from failure
+    raise WorkError(f"The PDF could not be made: {str(failure).splitlines()[0]}") from failure
+
+
+def _layout(certificate: Certificate) -> dict[str, Any]:
+    say = language(certificate.request.language)
+    authorization, laboratory = certificate.authorization, certificate.laboratory
+    number = say("cover.number", number=authorization.number) if authorization else say("cover.no_number")
+    day = authorization.issued_on if authorization else certificate.ended_on
+    accreditation = laboratory.accreditation.strip() and f"{say('cover.accreditation')}: {laboratory.accreditation}"
+    signed = [say("cover.signature", fingerprint=authorization.key_fingerprint)] if authorization else []
+    return {
+        "language": say.code,
+        "title": certificate.title,
+        "number": number,
+        "subject": certificate.subject,
+        "day": {"year": day.year, "month": day.month, "day": day.day},
+        "marks": [say(f"cover.{mark.lower()}") for mark in certificate.marks],
+        "laboratory": laboratory.name.strip() or say("blocker.laboratory_name"),
+        "letterhead": [line for line in (laboratory.address, laboratory.contact, accreditation) if line.strip()],
+        "particulars": [(say(f"cover.{key}"), text) for key, text in _particulars(certificate, say) if text.strip()],
+        "notices": certificate.notices,
+        "authorization": [
+            (say("cover.issued_on"), say.write(authorization.issued_on) if authorization else say("cover.not_issued")),
+            (say("cover.authorized_by"), authorization.supervisor if authorization else "—"),
+        ],
+        "terms": [say("cover.terms"), " ".join([*signed, say("cover.attached")])],
+        "attachment": say("cover.attachment"),
+        "program": f"{PROGRAM} {certificate.program_version}",
+        "page": say("cover.page", page="\n", pages="\n").split("\n"),
+        "end": say("cover.end"),
+        "sections": [_section(each, say) for each in certificate.sections],
+        "plots": {
+            "title": say("plots.title"),
+            "text": say("plots.text"),
+            "sessions": [{"title": each.title, "panels": panels(each, say)} for each in certificate.plots],
+        },
+    }
+
+
+def _particulars(certificate: Certificate, say: Language) -> Iterator[tuple[str, str]]:
+    request, item, missing = certificate.request, certificate.item, say("cover.not_given")
+    yield "item", item.description
+    yield "maker", item.maker
+    yield "model", item.model
+    yield "serial", item.serial or missing
+    yield "item_condition", request.item_condition
+    yield "customer", f"{request.customer or missing}\n{request.customer_address}".strip()
+    yield "order", request.order
+    yield "received_on", say.write(request.received_on or "")
+    yield "dates", " – ".join(dict.fromkeys(map(say.write, (certificate.began_on, certificate.ended_on))))
+    yield "place", request.place or say("cover.at_laboratory")
+    yield "method", say(f"cover.method_{certificate.scale}")
+
+
+def _section(section: Section, say: Language) -> dict[str, Any]:
+    columns = [_column([row.get(key) for row in section.rows], say) for key in section.headings]
+    return {
+        "id": section.id,
+        "title": section.title,
+        "text": section.text,
+        "equations": section.equations,
+        "keys": list(section.headings),
+        "headings": list(section.headings.values()),
+        "numeric": [numeric for numeric, _ in columns],
+        "rows": list(zip(*(cells for _, cells in columns), strict=True)),
+        "bold": [row.get("passed") is False or row.get("id") in _TOTALS for row in section.rows],
+    }
+
+
+def _column(cells: list[Cell], say: Language) -> tuple[bool, list[tuple[str, str]]]:
+    """Whether it holds numbers, and each text with the unseen tail that lines its decimal sign up with the others."""
+    values = [cell.value if isinstance(cell, Quantity) else cell for cell in cells]
+    texts = ["—" if value is None else say.write(value) for value in values]
+    tails = [
+        text.lstrip("−0123456789") if isinstance(value, Decimal) else None
+        for text, value in zip(texts, values, strict=True)
+    ]
+    longest = max((tail for tail in tails if tail), key=len, default="")
+    padding = ["" if tail is None else longest[len(tail) :] for tail in tails]
+    return any(isinstance(value, Decimal | int) for value in values), list(zip(texts, padding, strict=True))

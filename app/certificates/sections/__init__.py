@@ -1,0 +1,1 @@
+"""The sections of a certificate. Each is a function of the evidence and a language."""

@@ -1,0 +1,116 @@
+"""Whatever did not go by the method (ISO/IEC 17025, 7.8.2.1 n). Nothing here is ever left out to look better."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from app.certificates.content import Section
+from app.certificates.evidence import Evidence, Session
+from app.certificates.figures import exact
+from app.certificates.language import Language, sentences
+from app.certificates.sections.checks import all_checks, check_name, check_row
+from procedures.corrections import follows_vapour_pressure
+from procedures.errors import InputError
+from procedures.events import Channel, EventKind, Source
+from procedures.recipes import recipe_for
+
+# Of the metrology's warnings: those that this section words itself, and those on sessions that are not used.
+_SAID_OTHERWISE = re.compile(
+    r"These uncertainties were entered after|Session \d+ \S+ failed:|Session \d+ is stored on|The window was chosen by"
+    r"|This thermometer also has simulated|Session \d+ is not used:"
+)
+_ADVICE = re.compile(r"(Check|Measure) ")  # to the operator, not to the customer
+_CARRIED = "The reading at the assigned temperature is carried"
+
+
+def gravest(evidence: Evidence, say: Language) -> Iterator[str]:
+    """For the first page."""
+    failed = [check_name(check, say) for _, check in all_checks(evidence) if not check.passed]
+    if failed:
+        yield say("notice.failed", checks="; ".join(dict.fromkeys(failed)))
+    if any(event.kind is EventKind.OVERRIDE for each in evidence.sessions for event in each.events):
+        yield say("notice.overridden")
+    elif not failed and _lines(evidence, say):
+        yield say("notice.deviations")
+    if own := [each.id for each in evidence.sessions if each.approval and each.approval.self_approved]:
+        yield say("notice.self_approved", sessions=", ".join(map(str, own)))
+
+
+def deviations(evidence: Evidence, say: Language) -> Section:
+    return Section("deviations", say("deviation.title"), _lines(evidence, say) or (say("deviation.none"),))
+
+
+def _lines(evidence: Evidence, say: Language) -> tuple[str, ...]:
+    def of(session: Session | None, text: str) -> str:
+        if session is None:
+            return text
+        return say("deviation.of_session", session=session.id, point=say.point(session.point.id), text=text)
+
+    lines = []
+    for session, check in all_checks(evidence):
+        if not check.passed:
+            row = check_row(session, check, say)
+            figures = getattr(row["value"], "value", "—")
+            unit = f"\N{NO-BREAK SPACE}{row['unit']}" if row["unit"] else ""
+            text = say(
+                "deviation.failed", **{**row, "value": figures, "criterion": row["criterion"] or "—", "unit": unit}
+            )
+            lines.append(of(session, text))
+    lines += [of(session, text) for session in evidence.sessions for text in _of_session(session, say)]
+    lines += _standards(evidence, say)
+    lines += _warnings(evidence.calibration.warnings if evidence.calibration else (), say)
+    return tuple(dict.fromkeys(lines))
+
+
+def _of_session(session: Session, say: Language) -> Iterator[str]:
+    setup, result = session.setup, session.result
+    if not result.plateau.meets_limits and not any(c.id == "flatness" and not c.passed for c in session.checks):
+        yield say("deviation.not_flat")
+    start_s, end_s = result.basis.window_s
+    lost_s = 0.0
+    for event in session.events:
+        data = event.data
+        if event.kind is EventKind.OVERRIDE:
+            yield say("deviation.override", step=_step(session, data["step"], say), reason=data["reason"])
+        elif event.kind is EventKind.REPEAT:
+            reason = data["reason"] or say("cover.not_given")
+            yield say("deviation.repeat", step=_step(session, data["step"], say), reason=reason)
+        elif event.kind is EventKind.WINDOW:
+            yield say("deviation.window", reason=data["reason"])
+        elif event.kind is EventKind.GAP and data["channel"] == Channel.THERMOMETER:
+            lost_s += max(0.0, min(end_s, data["end_s"]) - max(start_s, data["start_s"]))
+    if result.basis.moved_by_hand and not any(event.kind is EventKind.WINDOW for event in session.events):
+        yield say("deviation.window", reason=say("cover.not_given"))
+    if lost_s:
+        yield say("deviation.gap", seconds=exact(lost_s, 1))
+    if setup.source in (Source.MANUAL, Source.IMPORTED):
+        yield say(f"deviation.{setup.source}")
+    if session.as_recorded.scale is not setup.scale:
+        stored, scale = say.source(session.as_recorded.scale.label), say.source(setup.scale.label)
+        yield say("deviation.other_scale", stored=stored, scale=scale)
+    stated_where_it_lay = follows_vapour_pressure(session.point)
+    yield from _warnings((w for w in result.warnings if not (stated_where_it_lay and w.startswith(_CARRIED))), say)
+
+
+def _step(session: Session, step_id: str, say: Language) -> str:
+    try:
+        titles = {step.id: step.title for step in recipe_for(session.as_recorded)}
+    except InputError:  # an optional check that this version no longer offers
+        titles = {}
+    return say.term(titles.get(step_id, step_id))
+
+
+def _standards(evidence: Evidence, say: Language) -> Iterator[str]:
+    for session in evidence.sessions:
+        for standard in session.standards:
+            if standard.calibration_due and standard.calibration_due < session.ended_on:
+                yield say("deviation.overdue", serial=standard.serial, date=standard.calibration_due)
+        for role in ("thermometer", "cell", "readout", "barometer"):
+            then, now = getattr(session.as_recorded, role), getattr(session.setup, role)
+            if then != now:
+                yield say("deviation.entered_later", serial=now.serial)
+
+
+def _warnings(warnings: Iterable[str], say: Language) -> Iterator[str]:
+    for warning in warnings:
+        if not _SAID_OTHERWISE.match(warning):
+            yield " ".join(say.term(each) for each in sentences(warning) if not _ADVICE.match(each))

@@ -1,0 +1,249 @@
+"""What was measured, and how well."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from app.certificates.content import Cell, Row, Section
+from app.certificates.evidence import Evidence, Session
+from app.certificates.figures import (
+    UNITS,
+    Quantity,
+    celsius,
+    exact,
+    matching,
+    measured,
+    millikelvins,
+    to_places,
+)
+from app.certificates.language import Language
+from procedures.calibration.ranges import WATER
+from procedures.corrections import follows_vapour_pressure
+from procedures.points import Scale, Sensor
+from procedures.scales.assigned import assigned_k
+from procedures.scales.differences import convert_k
+
+_READINGS = {"ohm": "R", "uV": "E", "degC": "tₘ", "K": "Tₘ"}
+_SUBSCRIPTS = {Scale.IPTS68: "₆₈", Scale.ITS90: "₉₀"}
+_KELVIN_BELOW_K = 200.0
+_CONVERTED_DECIMALS = 3  # T90 − T68 is known to 1 mK at best
+
+
+def temperature_text(temperature_k: float, say: Language) -> str:
+    value = exact(temperature_k)
+    if temperature_k < _KELVIN_BELOW_K:
+        return f"{say.number(value)}\N{NO-BREAK SPACE}{say.unit(UNITS['K'])}"
+    return f"{say.number(celsius(value).normalize())}\N{NO-BREAK SPACE}°C"
+
+
+def temperature_cells(temperature_k: Decimal, name: str = "temperature", *, trim: bool = False) -> dict[str, Cell]:
+    """`trim` is for an exact value, whose trailing zeros say nothing."""
+    degrees = celsius(temperature_k).normalize() if trim else celsius(temperature_k)
+    return {f"{name}_k": Quantity(temperature_k, UNITS["K"]), f"{name}_degc": Quantity(degrees, UNITS["degC"])}
+
+
+def temperature_heading(evidence: Evidence, say: Language, scale: Scale, name: str = "temperature") -> dict[str, str]:
+    """Kelvins where the certificate reaches the cryogenic points, else degrees Celsius."""
+    if min(each.result.temperature_k for each in evidence.sessions) < _KELVIN_BELOW_K:
+        return {f"{name}_k": say.heading(f"T{_SUBSCRIPTS[scale]}", UNITS["K"])}
+    return {f"{name}_degc": say.heading(f"t{_SUBSCRIPTS[scale]}", UNITS["degC"])}
+
+
+def reading_heading(evidence: Evidence, say: Language) -> dict[str, str]:
+    unit = _unit(evidence)
+    return {f"reading_{unit.lower()}": say.heading(_READINGS[unit], UNITS[unit])}
+
+
+def _unit(evidence: Evidence) -> str:
+    return evidence.sessions[0].result.unit or ""
+
+
+def _temperature_headings(evidence: Evidence, say: Language) -> dict[str, str]:
+    equivalent = temperature_heading(evidence, say, Scale.ITS90, "its90") if evidence.scale is Scale.IPTS68 else {}
+    return temperature_heading(evidence, say, evidence.scale) | equivalent
+
+
+def _reading_cells(reading: float, unit: str, per_kelvin: float, expanded_k: float, factor: float) -> dict[str, Cell]:
+    quantity = measured(reading, unit, expanded_k * abs(per_kelvin), factor)
+    return {
+        f"reading_{unit.lower()}": quantity,
+        f"expanded_{unit.lower()}": quantity.expanded,
+        "expanded_mk": millikelvins(expanded_k),
+        "coverage_factor": quantity.coverage_factor,
+    }
+
+
+def _reading_headings(evidence: Evidence, say: Language) -> dict[str, str]:
+    unit = _unit(evidence)
+    return reading_heading(evidence, say) | {
+        f"expanded_{unit.lower()}": say.heading("U", UNITS[unit]),
+        "expanded_mk": say.heading("U", UNITS["mK"]),
+        "coverage_factor": "k",
+    }
+
+
+def _session_cells(session: Session, reading: float) -> dict[str, Cell]:
+    result, budget = session.result, session.budget
+    return _reading_cells(reading, result.unit or "", result.per_kelvin, budget.expanded_k, budget.coverage_factor)
+
+
+def _ratio_cells(ratio: float, per_kelvin: float, expanded_k: float, factor: float) -> dict[str, Cell]:
+    quantity = measured(ratio, "", expanded_k * per_kelvin, factor)
+    return {
+        "ratio": quantity,
+        "ratio_expanded": quantity.expanded,
+        "ratio_expanded_mk": millikelvins(expanded_k),
+        "ratio_coverage_factor": quantity.coverage_factor,
+    }
+
+
+def _stated_point(session: Session) -> tuple[dict[str, Cell], float]:
+    """The temperature of a result, and the reading there.
+
+    A vapour point can lie a kelvin from its assigned value, too far to carry a reading, so it is stated where it lay.
+    """
+    result, point = session.result, session.point
+    its90_k = result.equivalents_k.get(Scale.ITS90)
+    if follows_vapour_pressure(point):
+        cells = temperature_cells(matching(result.temperature_k, session.budget.expanded_k))
+        if its90_k is not None:
+            cells |= temperature_cells(to_places(its90_k, _CONVERTED_DECIMALS), "its90")
+        return cells, result.reading
+    cells = temperature_cells(exact(result.assigned_k), trim=True)
+    if its90_k is not None:
+        defined = point.defined_k(Scale.ITS90)
+        value = exact(defined) if defined else to_places(assigned_k(point, Scale.ITS90), _CONVERTED_DECIMALS)
+        cells |= temperature_cells(value, "its90", trim=bool(defined))
+    return cells, result.reading_at_assigned
+
+
+def _named(session: Session, say: Language) -> dict[str, Cell]:
+    return {"point": session.point.id, "name": say.point(session.point.id), "session": session.id}
+
+
+def fixed_points(evidence: Evidence, say: Language) -> Section:
+    rows = []
+    for session in evidence.reported:
+        temperatures, reading = _stated_point(session)
+        rows.append(_named(session, say) | temperatures | _session_cells(session, reading))
+    about = [say(f"results.{_unit(evidence)}")]
+    if _unit(evidence) == "ohm":
+        at_zero_power = all(each.result.self_heating for each in evidence.sessions)
+        about.append(say("results.zero_power" if at_zero_power else "results.with_self_heating"))
+    vapour = [follows_vapour_pressure(each.point) for each in evidence.reported]
+    about += [say("results.assigned")] * (not all(vapour)) + [say("results.vapour")] * any(vapour)
+    text = (" ".join(about), say("results.uncertainty"))
+    headings = {"name": say("column.point")} | _temperature_headings(evidence, say) | _reading_headings(evidence, say)
+    return Section("results", say("results.title"), text, (), headings, tuple(rows))
+
+
+def ratios(evidence: Evidence, say: Language) -> Section | None:
+    rows = []
+    for point, session in zip(
+        evidence.calibration.points if evidence.calibration else (), evidence.reported, strict=False
+    ):
+        if point.ratio is not None:
+            temperatures, reading = _stated_point(session)
+            per_ohm = point.ratio / point.reading
+            cells = _ratio_cells(
+                reading * per_ohm, session.result.per_kelvin * per_ohm, point.expanded_k, point.coverage_factor
+            )
+            rows.append(_named(session, say) | {"water_session": point.water_session_id} | temperatures | cells)
+    if not rows:
+        return None
+    headings = {"name": say("column.point")} | temperature_heading(evidence, say, evidence.scale)
+    headings |= {"ratio": "W", "ratio_expanded": "U", "ratio_expanded_mk": say.heading("U", UNITS["mK"])}
+    headings |= {"ratio_coverage_factor": "k"}
+    return Section("ratios", say("ratios.title"), (say(f"ratios.{evidence.scale}"),), (), headings, tuple(rows))
+
+
+def water_points(evidence: Evidence, say: Language) -> Section | None:
+    waters = [each for each in evidence.sessions if each.point.id == WATER]
+    if evidence.calibration is None or not waters:
+        return None
+    rows = []
+    for session in waters:
+        when = "after" if session is waters[-1] else "before" if session is evidence.sessions[0] else "between"
+        result = session.result
+        change_k = (result.reading_at_assigned - waters[0].result.reading_at_assigned) / result.per_kelvin
+        change = Quantity(matching(change_k * 1e3, session.budget.expanded_k * 1e3), UNITS["mK"])
+        rows.append(
+            {"when": when, "name": say(f"water.{when}"), "session": session.id}
+            | _session_cells(session, result.reading_at_assigned)
+            | {"change_mk": None if session is waters[0] else change}
+        )
+    headings = {"name": say("column.measured"), "session": say("column.session")} | _reading_headings(evidence, say)
+    headings["change_mk"] = say.heading(say("column.change"), UNITS["mK"])
+    text = say("water.text") + ("" if evidence.calibration.r_tpw_before_ohm else f" {say('water.none_before')}")
+    return Section("water_points", say("water.title"), (text,), (), headings, tuple(rows))
+
+
+def table(evidence: Evidence, say: Language) -> Section | None:
+    calibration = evidence.calibration
+    if calibration is None:
+        return None
+    rows = []
+    for row in calibration.table:
+        cells = temperature_cells(exact(row.temperature_k), trim=True)
+        if evidence.scale is Scale.IPTS68:
+            its90_k = convert_k(row.temperature_k, Scale.IPTS68, Scale.ITS90)
+            cells |= temperature_cells(to_places(its90_k, _CONVERTED_DECIMALS), "its90")
+        cells |= _reading_cells(row.reading, calibration.unit, row.per_kelvin, row.expanded_k, row.coverage_factor)
+        if row.ratio is not None and row.ratio_expanded_k is not None:
+            expanded = row.ratio_expanded_k * row.per_kelvin * row.ratio / row.reading
+            cells["ratio"] = Quantity(matching(row.ratio, expanded), UNITS[""])
+            cells["ratio_expanded_mk"] = millikelvins(row.ratio_expanded_k)
+        rows.append(cells)
+    sensor = calibration.range.sensor
+    headings = _temperature_headings(evidence, say) | _reading_headings(evidence, say)
+    if sensor is Sensor.PLATINUM:
+        headings |= {"ratio": "W", "ratio_expanded_mk": say.heading("U(W)", UNITS["mK"])}
+    about = [say(f"table.{sensor}")]
+    if (between_k := calibration.non_uniqueness.u_k) is not None:
+        about.append(say("table.non_uniqueness", value=millikelvins(between_k).value))
+    if calibration.range.high_k > calibration.points[-1].assigned_k:
+        about.append(say("table.beyond", highest=temperature_text(calibration.points[-1].assigned_k, say)))
+    if evidence.scale is Scale.IPTS68:
+        about.append(say("table.equivalents"))
+    return Section("table", say(f"table.{sensor}_title"), (" ".join(about),), (), headings, tuple(rows))
+
+
+def budget(evidence: Evidence, say: Language) -> Section:
+    """A row for each component, and a column for each point."""
+    sessions = evidence.reported
+    keys = [f"{each.point.id.replace('-', '_')}_mk" for each in sessions]
+    found = [{component.id: component for component in each.budget.components} for each in sessions]
+
+    def row(id: str, name: str, kind: str | None, values: Iterable[Cell]) -> Row:
+        return {"id": id, "name": name, "type": kind, **dict(zip(keys, values, strict=True))}
+
+    rows = []
+    for id in _merged([list(each) for each in found]):
+        components = [each.get(id) for each in found]
+        present = [each for each in components if each]
+        values = (
+            None if each is None else say("budget.unevaluated") if each.u_k is None else _component(each.u_k)
+            for each in components
+        )
+        statistical = any(each.dof is not None for each in present)
+        rows.append(row(id, say.term(present[0].name), "A" if statistical else "B", values))
+    rows.append(row("combined", say("budget.combined"), None, (millikelvins(s.budget.combined_k) for s in sessions)))
+    rows.append(row("expanded", say("budget.expanded"), None, (millikelvins(s.budget.expanded_k) for s in sessions)))
+    headings = {"name": say("column.component"), "type": say("column.type")}
+    for key, session in zip(keys, sessions, strict=True):
+        headings[key] = temperature_text(round(session.result.assigned_k, 2), say)
+    return Section("budget", say("budget.title"), (say("budget.text"),), (), headings, tuple(rows))
+
+
+def _component(u_k: float) -> Quantity:
+    """To a nanokelvin at the finest."""
+    return millikelvins(u_k) if u_k >= 1e-8 else Quantity(to_places(u_k * 1e3, 6), UNITS["mK"])
+
+
+def _merged(orders: Sequence[list[str]]) -> list[str]:
+    """Every name once, each after the one that it follows in its own list."""
+    merged: list[str] = []
+    for order in orders:
+        for before, name in zip([None, *order], order, strict=False):
+            if name not in merged:
+                merged.insert(0 if before is None else merged.index(before) + 1, name)
+    return merged

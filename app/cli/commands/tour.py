@@ -1,0 +1,38 @@
+"""`triplepoint tour`"""
+
+from pathlib import Path
+
+import click
+
+from app.cli.certificate_options import language_option
+from app.cli.options import json_option, scale_option
+from app.cli.output import print_json, say, tell
+from procedures.points import Scale
+
+
+@click.command("tour")
+@click.option("--out", "folder", required=True, metavar="FOLDER", type=Path, help="Where the three files go.")
+@scale_option
+@language_option
+@json_option
+def command(folder: Path, scale: Scale, language: str | None, as_json: bool) -> None:
+    """Run a whole simulated calibration, up to its certificate.
+
+    Realizes water, tin, water, zinc and water, has them approved, calibrates the thermometer and issues the
+    certificate. Writes lab.sqlite3, certificate.pdf and certificate.xml. Your own record is not touched.
+
+    \b
+    Example:
+      triplepoint tour --out tour
+    """
+    from app.tour import run_tour
+
+    tour = run_tour(folder, scale, language or "en", tell)
+    if as_json:
+        files = {"record": str(tour.record), "pdf": str(tour.pdf), "xml": str(tour.xml)}
+        print_json({"number": tour.certificate.number, "source": "simulated", **files})
+        return
+    say(f"Certificate {tour.certificate.number} (SIMULATED): {tour.pdf}")
+    say(f"As a Digital Calibration Certificate: {tour.xml}")
+    say(f"The record: {tour.record}")
+    say(f'Look around with `triplepoint --db "{tour.record}"`, and check it by adding `verify`.')

@@ -1,0 +1,76 @@
+"""A whole simulated calibration, from the first water point to the certificate, in a record of its own."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from app import certificates
+from app.simulator import equipment
+from app.simulator.demo import run_headless
+from db.certificates import StoredCertificate
+from db.record import Record, open_record
+from procedures.errors import InputError
+from procedures.laboratory import Laboratory
+from procedures.points import Scale, Sensor, find_point
+
+POINTS = ("water-tp", "sn", "water-tp", "zn", "water-tp")
+RECORD, PDF, XML = "lab.sqlite3", "certificate.pdf", "certificate.xml"
+SUPERVISOR = "Demo supervisor"
+LABORATORY = Laboratory("Demo laboratory", "No address: this laboratory is simulated", country="ZZ")
+CUSTOMER, CUSTOMER_ADDRESS = "Demo customer", "No address: this customer is simulated"
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Tour:
+    certificate: StoredCertificate
+    record: Path
+    pdf: Path
+    xml: Path
+
+
+def run_tour(folder: Path, scale: Scale, language: str = "en", progress: Progress = lambda _: None) -> Tour:
+    """The files appear only once all is done, so a tour that is interrupted leaves nothing in the way of the next."""
+    serial = equipment.thermometer(Sensor.PLATINUM).serial
+    request = certificates.Request(
+        serial, scale=scale, language=language, customer=CUSTOMER, customer_address=CUSTOMER_ADDRESS
+    )
+    _refuse_taken(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".tour-", dir=folder) as name:
+        work = Path(name).resolve()
+        with open_record(str(work / RECORD)) as record:
+            stored = _calibrate(record, request, scale, progress)
+        for each in (PDF, XML):
+            certificates.save(stored, work / each)
+        _refuse_taken(folder)
+        for made in work.iterdir():
+            made.rename(folder / made.name)
+    return Tour(stored, folder / RECORD, folder / PDF, folder / XML)
+
+
+def _refuse_taken(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give --out a folder.")
+    # A log left by another record would be replayed into the new one.
+    for name in (RECORD, f"{RECORD}-wal", f"{RECORD}-journal", PDF, XML):
+        if (folder / name).exists() or (folder / name).is_symlink():
+            raise InputError(f"{folder / name} exists already, and the tour replaces nothing. Give --out a new folder.")
+
+
+def _calibrate(record: Record, request: certificates.Request, scale: Scale, progress: Progress) -> StoredCertificate:
+    record.laboratory.save(LABORATORY, SUPERVISOR, "The tour")
+    session_ids = []
+    for seed, point in enumerate(map(find_point, POINTS), 1):
+        progress(f"Realizing {seed} of {len(POINTS)}: {point.name}")
+        session_ids.append(run_headless(record, point, scale, seed))
+    progress(f"Reviewing: {SUPERVISOR} approves and signs each session")
+    passphrase = secrets.token_urlsafe()  # forgotten at the end, so that nobody can sign in this name again
+    record.reviews.add_supervisor(SUPERVISOR, passphrase)
+    for session_id in session_ids:
+        record.reviews.approve(session_id, SUPERVISOR, passphrase)
+    progress(f"Calibrating {request.thermometer} on {scale.label}, and issuing its certificate")
+    return certificates.issue(record, request, SUPERVISOR, passphrase)
