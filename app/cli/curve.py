@@ -59,7 +59,7 @@ def _plot(
 ) -> list[str]:
     columns = min(max(width, _NARROWEST), _WIDEST) - _LABEL_WIDTH - 2
     low, high = limits
-    if high <= low:
+    if high - low < 1e-30:
         low, high = low - max(abs(low) * 1e-6, 1e-6), high + max(abs(high) * 1e-6, 1e-6)
     start_s, span_s = float(elapsed_s[0]), float(elapsed_s[-1] - elapsed_s[0]) or 1.0
     across = ((elapsed_s - start_s) / span_s * (2 * columns - 1) + 0.5).astype(np.intp)

@@ -49,7 +49,10 @@ class Shelf:
 
     @cached_property
     def arrival(self) -> Edge:
-        return shape.edge(self.series, self.pieces[0], self.floor, -1, self._earlier[-1].last if self._earlier else 0)
+        return self.arrival_beyond(self.floor)
+
+    def arrival_beyond(self, floor: float) -> Edge:
+        return shape.edge(self.series, self.pieces[0], floor, -1, self._earlier[-1].last if self._earlier else 0)
 
     @cached_property
     def departure(self) -> Edge:

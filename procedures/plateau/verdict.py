@@ -80,7 +80,10 @@ def _recalescence(shelf: Shelf, expectation: Expectation | None) -> Verdict | No
 
 def _arrest(shelf: Shelf, expectation: Expectation) -> Verdict:
     """The signs of latent heat other than recalescence. They count only because a point was named."""
-    arrival, departure = shelf.arrival, shelf.departure
+    arrival, departure, supercool = shelf.arrival, shelf.departure, shelf.supercool
+    if supercool and supercool.from_above and supercool.dip.size < _LEAST_SUPERCOOL_K * expectation.per_kelvin:
+        # A gap may leave only the last trace of a supercool. The fall behind it still tells.
+        arrival = shelf.arrival_beyond(shelf.floor + supercool.dip.size)
     near_nominal, least = expectation.nominal is not None, _LEAST_TRAVEL_K * expectation.per_kelvin
     kind, motion = (_FREEZE, "fall") if arrival.side > 0 else (_MELT, "rise")
     lasts = shelf.flat_s >= _FEWEST_LAGS * arrival.lag_s and arrival.reach >= least

@@ -59,6 +59,12 @@ def test_a_short_noisy_plateau_late_in_a_long_log(expectation):
     assert only(times_s, values, expectation).value == pytest.approx(truth.value, abs=3e-3)
 
 
+def test_a_gap_that_hides_all_but_a_trace_of_the_supercool():
+    kept = ((TIMES_S < 2750) | (TIMES_S >= 3020)) & (TIMES_S < 6000)
+    assert -2e-3 < VALUES[302] < -0.3e-3
+    assert only(TIMES_S[kept], VALUES[kept]).value == pytest.approx(TRUTHS[0].value, abs=0.02e-3)
+
+
 def test_a_log_that_begins_on_the_plateau_says_so():
     assert "begins on the plateau" in only(TIMES_S[350:], VALUES[350:]).notes[0]
 
