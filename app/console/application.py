@@ -1,5 +1,6 @@
 """The console itself: the record, the theme, and the one session that it records or watches."""
 
+import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,10 +12,11 @@ from textual.screen import Screen
 
 from app.console.themes import THEMES
 from app.recording.snapshot import LiveSession
-from app.settings import load_settings, save_settings
+from app.settings import home_folder, load_settings, save_settings
 from db.record import Record
 from procedures.errors import TriplepointError
 
+_DEFAULT_AND_HOME = 2  # the screens at the bottom of the stack
 _KEY_NAMES = {"escape": "Esc", "enter": "Enter", "space": "Space", "f1": "F1"}
 
 
@@ -34,6 +36,8 @@ class ConsoleApp(App[str]):
         self.record = record
         self.location = location or record.name  # may hold a password: never show it
         self.session: LiveSession | None = None
+        self.other_bench: str | None = None  # where the session was resumed on a bench that is not its own
+        self.crash = ""
         self._first = first
         self.animation_level = "none"
         for theme in THEMES:
@@ -46,6 +50,50 @@ class ConsoleApp(App[str]):
         self.push_screen(HomeScreen())
         if self._first is not None:
             self.push_screen(self._first())
+        if self.session is not None:
+            self.show_bench()
+
+    def follow(self, session: LiveSession, other_bench: str | None = None) -> None:
+        """Start recording or watching. Any thread may call it; the session then no longer depends on a screen."""
+        before, self.session, self.other_bench = self.session, session, other_bench
+        session.start()
+        if before is not None:
+            before.stop()
+
+    def release(self) -> None:
+        """Forget a session that is not being recorded here."""
+        session, self.session = self.session, None
+        if session is not None:
+            self.run_worker(session.stop, thread=True)
+
+    def show_bench(self) -> None:
+        from app.console.bench.screen import BenchScreen
+
+        assert self.session is not None
+        self.go_home()
+        self.push_screen(BenchScreen(self.session))
+
+    def go_home(self) -> None:
+        while len(self.screen_stack) > _DEFAULT_AND_HOME:
+            self.pop_screen()
+
+    def successor(self) -> "ConsoleApp":
+        """A new console for the same session, after this one has failed."""
+        app = ConsoleApp(self.record, location=self.location)
+        app.session, app.other_bench = self.session, self.other_bench
+        return app
+
+    def _handle_exception(self, error: Exception) -> None:
+        # Textual would print a traceback with every local variable, and those may hold a password.
+        self._exception = self._exception or error
+        self._exception_event.set()
+        if not self.crash:
+            self.crash = f"The screen failed: {error!r}"
+            with suppress(OSError):
+                path = home_folder() / "crash.txt"
+                path.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+                self.crash += f"\nPlease report it, with {path}"
+        self.panic()
 
     def get_key_display(self, binding: Binding) -> str:
         if binding.key_display is None and binding.key.startswith("ctrl+"):

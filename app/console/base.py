@@ -8,6 +8,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
+from textual.notifications import SeverityLevel
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Footer, Static
 
@@ -67,9 +68,10 @@ class BaseScreen(Screen[Answer]):
 
         self.app.push_screen(MessageDialog(title, text))
 
-    def toast(self, text: str) -> None:
+    def toast(self, text: str, urgent: bool = False) -> None:
         """A message that goes by itself."""
-        self.app.notify(plain(text).plain, markup=False, timeout=3)
+        severity: SeverityLevel = "error" if urgent else "information"
+        self.app.notify(plain(text).plain, severity=severity, markup=False, timeout=20 if urgent else 4)
 
     def work(
         self,
@@ -101,7 +103,8 @@ class BaseScreen(Screen[Answer]):
     def _show_wait(self) -> None:
         shown = [text for text in self._waiting_for if text]
         self._wait_line.display = bool(shown)
-        self._wait_line.update(plain(f"{shown[-1]}…" if shown else ""))
+        if shown:
+            self._wait_line.update(plain(f"{shown[-1]}…"))
 
 
 def explain(error: Exception) -> str:
@@ -115,6 +118,8 @@ def explain(error: Exception) -> str:
 
 class Page(BaseScreen[Answer]):
     """A screen that fills the terminal."""
+
+    _status = Content()
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="title-bar"):
@@ -131,7 +136,9 @@ class Page(BaseScreen[Answer]):
 
     def set_status(self, status: Content) -> None:
         """The right end of the title bar."""
-        self.query_one("#status", Static).update(status)
+        before, self._status = self._status, status
+        if not status.is_same(before):
+            self.query_one("#status", Static).update(status, layout=len(status) != len(before))
 
 
 class Dialog(BaseScreen[Answer], ModalScreen[Answer]):

@@ -5,10 +5,10 @@ import numpy as np
 from app.console.widgets.plot import SHADE, Picture, Series, envelope
 from app.text import format_reading, unit_symbol
 from procedures.checks import Check
-from procedures.corrections import depth_coefficient_k_per_m, follows_vapour_pressure
+from procedures.corrections import defining_pressure_pa, depth_coefficient_k_per_m, follows_vapour_pressure
 from procedures.evaluation import point_of
 from procedures.events import Channel, Setup
-from procedures.reduction import paired_pressures_pa, reduce_to_pressure, vapour_pressure_pa
+from procedures.reduction import paired_pressures_pa, reduce_to_pressure
 from procedures.results import Window
 from procedures.traces import Floats, Trace, Traces
 
@@ -17,6 +17,7 @@ _HOURS_AFTER_S = 3 * 3600
 _GAP_FRACTION, _GAP_INTERVALS = 0.01, 10
 _LEAST_ZOOM_S = 600.0
 _BANDS_SHOWN = 3.0
+_FOLLOWED_REACHES = 20
 
 
 def _time_unit(end_s: float) -> tuple[str, float]:
@@ -44,7 +45,8 @@ def whole_run(trace: Trace, unit: str | None, window_s: Window | None = None) ->
         return Picture("Whole run: no readings yet")
     name, unit_s = _time_unit(trace.elapsed_s[-1])
     caption = f"Whole run: {unit_symbol(unit) or 'reading'} against {name}"
-    return Picture(caption, [_line(trace, unit_s)], shaded=_scaled(window_s, unit_s))
+    x_range = _scaled((0.0, max(float(trace.elapsed_s[-1]), 60.0)), unit_s)
+    return Picture(caption, [_line(trace, unit_s)], x_range, shaded=_scaled(window_s, unit_s))
 
 
 def zoom(
@@ -54,32 +56,43 @@ def zoom(
     window_s: Window | None,
     band_k: float | None = None,
     window_name: str = "accepted",
-    until_s: float | None = None,
+    live: bool = False,
 ) -> Picture:
-    """Millikelvins from the window's level, or from the latest reading. Marked readings are left out."""
+    """Millikelvins from the window's level, or from the latest reading. Unless `live`, marked ones are left out."""
     whole = traces[Channel.THERMOMETER]
     if not len(whole):
         return Picture("Zoom: no readings yet")
     last_s = float(whole.elapsed_s[-1])
     start_s, end_s = window_s or (last_s, last_s)
     room_s = max(_LEAST_ZOOM_S - (end_s - start_s), (end_s - start_s) / 3)
-    span_s = max(0.0, start_s - room_s), min(last_s, until_s or end_s + room_s)
+    span_s = max(0.0, start_s - room_s), last_s if live else min(last_s, end_s + room_s)
     trace = whole.between(*span_s)
-    trace = _at_one_pressure(setup, traces, trace.unmarked(), per_kelvin) if window_s else trace
+    if window_s:
+        trace = _at_one_pressure(setup, traces, trace if live else trace.unmarked(), per_kelvin)
     if not len(trace):
         return Picture("Zoom: no undisturbed readings yet")
-    inside = trace.between(start_s, end_s).values
-    inside = inside[:: len(inside) // 2000 + 1]
+    inside = _thinned(trace.between(start_s, end_s)).unmarked().values
     level = float(np.median(inside)) if len(inside) else float(trace.values[-1])
     factor, unit = (1e3 / per_kelvin, "mK") if per_kelvin else (1.0, unit_symbol(setup.unit))
     name, unit_s = _time_unit(last_s)
     series = [_line(trace, unit_s, level, factor)]
-    x_range = _scaled((span_s[0], max(span_s[1], span_s[0] + 1)), unit_s)
+    x_range = _scaled((span_s[0], max(span_s[1], span_s[0] + 60)), unit_s)
     if window_s is None or not len(inside):
         return Picture(f"Latest: {unit} from now, against {name}", series, x_range)
     reach = max(_BANDS_SHOWN * (band_k or 0.0) * 1e3, 1.5 * float(np.quantile(abs(inside - level), 0.99) * factor))
-    caption = f"{SHADE} {window_name} · {unit} against {name} · 0 = {format_reading(level, setup.unit)}"
-    return Picture(caption, series, x_range, (-reach, reach) if reach else None, _scaled(window_s, unit_s))
+    low, high = -reach, reach
+    if live:
+        # The steps after the plateau move the reading by a millikelvin or so, which the operator wants to see.
+        later = (_thinned(trace.between(end_s)).values - level) * factor
+        later = later[abs(later) < _FOLLOWED_REACHES * reach]
+        low, high = min(low, 1.2 * later.min(initial=0)), max(high, 1.2 * later.max(initial=0))
+    caption = f"{SHADE} {window_name} · {unit} from {format_reading(level, setup.unit)} against {name}"
+    return Picture(caption, series, x_range, (low, high) if reach else None, _scaled(window_s, unit_s))
+
+
+def _thinned(trace: Trace, most: int = 4000) -> Trace:
+    rows = slice(None, None, len(trace) // most + 1)
+    return Trace(trace.elapsed_s[rows], trace.values[rows], trace.marked[rows])
 
 
 def _at_one_pressure(setup: Setup, traces: Traces, trace: Trace, per_kelvin: float | None) -> Trace:
@@ -87,12 +100,10 @@ def _at_one_pressure(setup: Setup, traces: Traces, trace: Trace, per_kelvin: flo
     barometer = traces.get(Channel.BAROMETER)
     if not (setup.point and barometer and per_kelvin and len(trace) and follows_vapour_pressure(point_of(setup))):
         return trace
-    point = point_of(setup)
-    pressure_pa = vapour_pressure_pa(point, setup.scale, trace.between(trace.elapsed_s[-1] - 60), barometer)
-    if pressure_pa is None:
-        return trace
-    pressures_pa = paired_pressures_pa(trace.elapsed_s, barometer)
-    return reduce_to_pressure(point, setup.scale, trace, pressures_pa, pressure_pa, per_kelvin)
+    point, trace = point_of(setup), _thinned(trace)
+    pressures_pa, to_pa = paired_pressures_pa(trace.elapsed_s, barometer), defining_pressure_pa(point, setup.scale)
+    reduced = reduce_to_pressure(point, setup.scale, trace, pressures_pa, to_pa, per_kelvin)
+    return reduced if len(reduced) else trace
 
 
 def immersion_profile(setup: Setup, check: Check) -> Picture:

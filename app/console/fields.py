@@ -1,6 +1,7 @@
 """The rows of a form. Each knows how to read what was typed into it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -25,6 +26,15 @@ class FieldError(InputError):
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.key = key
+
+    @classmethod
+    @contextmanager
+    def at(cls, key: str) -> Iterator[None]:
+        """Show any refusal in the block under this field."""
+        try:
+            yield
+        except InputError as error:
+            raise cls(key, str(error)) from error
 
 
 class Field(Vertical):
@@ -173,7 +183,7 @@ class ChoiceField(Field):
         with self.input.prevent(Select.Changed):
             self.input.set_options(_prompts(options))
             self.value = wanted
-            self.input.mutate_reactive(Select.value)  # the same value may have another label now
+            self.input.mutate_reactive(_Select.value)  # the same value may have another label now
 
     def read(self) -> str:
         return self.value
@@ -208,6 +218,10 @@ class CheckField(Field):
 
     def __init__(self, key: str, label: str, value: bool = False, *, text: str = "", hint: str = "") -> None:
         super().__init__(key, label, _Tick(plain(text), value, compact=True), hint)
+
+    def reword(self, label: str, text: str) -> None:
+        self.query_one(".label", Static).update(plain(label))
+        self.input.label = plain(text)
 
     def read(self) -> bool:
         return self.input.value

@@ -54,6 +54,10 @@ class Form(BaseScreen[Answer]):
     def changed(self, key: str) -> None:
         """Called after a field has changed, and with "" when the form first shows."""
 
+    def first_focus(self) -> str | None:
+        """The key of the field to start in, or None for the button."""
+        return next((each.key for each in self._shown()), None)
+
     def submitted(self, outcome: Answer) -> None:
         self.dismiss(outcome)
 
@@ -77,7 +81,8 @@ class Form(BaseScreen[Answer]):
             label.styles.width = width
         self._hint.display = any(each.hint for each in self._fields)
         self.changed("")
-        self.set_focus(next((each.input for each in self._shown()), self._button))
+        key = self.first_focus()
+        self.set_focus(self._button if key is None else self.field(key, Field).input)
 
     def _shown(self) -> list[Field]:
         return [each for each in self._fields if each.display and each.input.focusable]

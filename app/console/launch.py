@@ -1,16 +1,118 @@
-"""The commands' ways into the console."""
+"""The commands' ways into the console. Whatever becomes of the screen, a real session goes on being recorded."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from textual.screen import Screen
+
+from app.cli.output import tell
 from app.cli.unattended import has_terminal
+from app.console.application import ConsoleApp
+from app.console.terminal import Terminal
+from app.recording.recorder import Recorder
+from app.recording.setup import Choices
+from app.recording.snapshot import LiveSession, State
 from app.settings import database_location
+from app.simulator.demo import Demo, begin_demo
 from db.record import open_record
-from procedures.errors import InputError
+from procedures.errors import InputError, WorkError
+from procedures.events import Source
+
+_LOOK_S = 0.2
 
 
 def open_console(db: str | None) -> None:
     if not has_terminal():
         raise InputError("The console needs a terminal. Run it in one, or see `triplepoint --help` for the commands.")
-    from app.console.application import ConsoleApp
+    with _console(db):
+        pass
 
+
+def open_demo(db: str | None, demo: Demo, speed: float) -> None:
+    with _console(db) as app:
+        app.follow(begin_demo(app.record, demo, speed))
+
+
+def open_run(db: str | None, bench: str, choices: Choices) -> None:
+    from app.console.setup import SetupScreen
+
+    with _console(db, lambda: SetupScreen(bench, choices)) as app:
+        register = app.record.equipment
+        for find, serial in (
+            (register.thermometer, choices.thermometer),
+            (register.cell, choices.cell),
+            (register.instrument, choices.readout),
+            (register.instrument, choices.barometer),
+        ):
+            if serial:
+                find(serial)  # a misspelt serial is refused, not quietly left out
+
+
+def open_resume(db: str | None, session_id: int, bench: str | None, operator: str | None) -> None:
+    from app.resuming import resume_session
+
+    with _console(db) as app:
+        app.follow(resume_session(app.record, session_id, bench, operator), bench)
+
+
+def open_watch(db: str | None, session_id: int) -> None:
+    from app.recording.watcher import Watcher
+
+    with _console(db) as app:
+        app.follow(Watcher(app.record, session_id))
+
+
+@contextmanager
+def _console(db: str | None, first: Callable[[], Screen[Any]] | None = None) -> Iterator[ConsoleApp]:
+    """The block prepares the console, so its errors reach the command line. The console runs when it ends."""
     location = database_location(db)
-    with open_record(location) as record:
-        ConsoleApp(record, location=location).run()
+    with open_record(location) as record, Terminal() as terminal:
+        app = ConsoleApp(record, first, location)
+        try:
+            yield app
+            terminal.run(app)
+            while _record_without_screen(app, terminal):
+                app = app.successor()
+                terminal.run(app)
+        finally:
+            if app.session is not None:
+                app.session.stop()
+        _say_farewell(app)
+
+
+def _needs_recording(session: LiveSession) -> bool:
+    snapshot = session.snapshot
+    return snapshot.state is State.RECORDING and snapshot.setup.source is not Source.SIMULATED
+
+
+def _record_without_screen(app: ConsoleApp, terminal: Terminal) -> bool:
+    """Wait while a session outlives its screen. Returns whether the operator wants the screen back."""
+    recorder = app.session
+    if not isinstance(recorder, Recorder) or not _needs_recording(recorder) or terminal.told_to_stop:
+        return False
+    if not terminal.lost:
+        tell(
+            f"{app.crash}\nSession {recorder.session_id} is still being recorded. "
+            "Enter opens the screen again, and Ctrl+C pauses the session.".strip()
+        )
+    app.crash = ""
+    entered = terminal.await_enter()
+    while not (recorder.wait(_LOOK_S) or terminal.told_to_stop):
+        if entered.is_set():
+            return True
+    return False
+
+
+def _say_farewell(app: ConsoleApp) -> None:
+    words = app.return_value
+    if app.session is not None:
+        snapshot = app.session.snapshot
+        if snapshot.state is State.FAILED:
+            raise WorkError(snapshot.message)
+        if isinstance(app.session, Recorder) and snapshot.state is not State.ENDED:
+            words = snapshot.message or f"Paused. `triplepoint resume {snapshot.session_id}` goes on from here."
+    if words:
+        tell(words)
+    if app.crash:
+        raise WorkError(app.crash)

@@ -29,20 +29,30 @@ class User:
         """The screen's text with borders and line breaks taken out, for finding a sentence that wraps."""
         return " ".join(self.text.translate(str.maketrans("│┃", "  ")).split())
 
-    async def until(self, condition, timeout_s=60):
+    async def until(self, condition, timeout_s=30):
         deadline = time.monotonic() + timeout_s
         while not condition():
             assert time.monotonic() < deadline, f"Waited in vain. The screen shows:\n{self.text}"
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.05)
 
-    async def sees(self, text, timeout_s=60):
+    async def sees(self, text, timeout_s=30):
         await self.until(lambda: text in self.words, timeout_s)
 
     async def settle(self):
-        """Wait until no screen has work in hand."""
-        for _ in range(2):
-            await self.pilot.pause(0)
-            await self.until(lambda: not any(isinstance(s, BaseScreen) and s.busy for s in self.app.screen_stack))
+        """Wait until every message has been dealt with, and no screen has work in hand."""
+        deadline, calm = time.monotonic() + 60, 0
+        while calm < 3 and self.app.is_running and time.monotonic() < deadline:
+            await asyncio.sleep(0.005)
+            calm = calm + 1 if self._is_calm() else 0
+
+    def _is_calm(self):
+        screens = self.app.screen_stack
+        if any(isinstance(screen, BaseScreen) and screen.busy for screen in screens):
+            return False
+        if screens and (self.screen._layout_required or not self.screen.is_mounted):
+            return False
+        pumps = [self.app, *screens, *(screens[-1].walk_children() if screens else ())]
+        return not any(pump.message_queue_size or pump._next_callbacks for pump in pumps)
 
     async def press(self, *keys):
         for key in keys:

@@ -92,6 +92,17 @@ class _Axes(PlotWidget, can_focus=False, inherit_bindings=False):
             canvas.set_pixels(blank, SHADE, self.shade_style)
         super()._render_x_ticks()
 
+    def _render_y_ticks(self) -> None:
+        # The frame is complete after this. A light one lets the curve stand out.
+        super()._render_y_ticks()
+        canvas, area = self.query_one("#plot", Canvas), self._scale_rectangle
+        style = canvas.get_pixel(0, 0)[1]
+        left = [(0, y) for y in area.line_range if canvas.get_pixel(0, y)[0] != "┃"]
+        below = [(x, area.bottom) for x in area.column_range if canvas.get_pixel(x, area.bottom)[0] != "━"]
+        canvas.draw_rectangle_box(0, 0, area.right, area.bottom, style=style)
+        canvas.set_pixels(left, "┤", style)
+        canvas.set_pixels(below, "┬", style)
+
     def _render_x_label(self) -> None:
         """The caption names the axes."""
 
@@ -112,7 +123,7 @@ class Plot(Vertical):
     Plot > .plot--curve { color: $text-primary; }
     Plot > .plot--point { color: $text-accent; }
     Plot > .plot--guide { color: $secondary; }
-    Plot > .plot--shade { color: $success 40%; }
+    Plot > .plot--shade { color: $success 30%; }
     """
 
     def __init__(self, picture: Picture | None = None, id: str | None = None) -> None:
@@ -150,8 +161,9 @@ class Plot(Vertical):
         points = any(each.marker for each in picture.series)
         x_range = picture.x_range or _range([x for x, _ in drawn], _MARGIN if points else 0.0)
         y_range = picture.y_range or _range([y for _, y in drawn], _MARGIN)
-        y_ticks = _ticks(y_range, min(8, (self.size.height - 2) * 2 // 3))
+        y_ticks = _ticks(y_range, min(8, (self.size.height - 2) // 2 + 2))
         self._caption.update(plain(picture.caption), layout=False)
+        axes.visible = bool(picture.series)
         axes.margin_left = max([5, *map(len, _Labels().get_labels_for_ticks(y_ticks))]) + 1
         axes.clear()
         axes.set_xlimits(*x_range)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from rich.table import Table
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.content import Content
@@ -10,7 +11,7 @@ from textual.widgets import Static
 
 from app.calibrations.wording import budget_table, millikelvins
 from app.console.curves import immersion_profile
-from app.console.plain import BAD, CAUTION, GOOD, QUIET, lines, plain, table
+from app.console.plain import BAD, CAUTION, GOOD, QUIET, cell, lines, plain, table
 from app.console.widgets.plot import Plot
 from app.sessions.wording import check_figures, result_rows
 from app.text import format_reading
@@ -19,11 +20,24 @@ from procedures.checks import Check
 from procedures.events import Setup
 from procedures.results import Result
 
+_VALUE_WIDTH = 43  # what is left beside the labels at 80 columns
+
 
 def check_line(check: Check) -> Content:
     verdict = plain("✓ passed ", GOOD) if check.passed else plain("✗ FAILED ", BAD)
     figures = check_figures(check)
     return verdict + plain(f" {check.name}: {figures}" if figures else f" {check.name}")
+
+
+def _derivation(setup: Setup, result: Result) -> Table:
+    """A source follows its value in one cell, since three columns would break the numbers on a narrow screen."""
+    made = Table.grid(padding=(0, 2))
+    made.add_column(no_wrap=True)
+    made.add_column()
+    for label, value, source in result_rows(setup, result):
+        apart = "\n" if len(value) + len(source) > _VALUE_WIDTH else "  "
+        made.add_row(cell(label), cell(value) + cell(apart + source if source else "", "dim"))
+    return made
 
 
 class ResultPanel(Vertical):
@@ -47,7 +61,7 @@ class ResultPanel(Vertical):
         else:
             yield Static(lines(self._summary(self._result)))
             yield Static("From the assigned value to the reading", classes="section")
-            yield Static(table(("", "", ""), result_rows(self._setup, self._result)))
+            yield Static(_derivation(self._setup, self._result))
         if self._checks:
             yield Static("Checks", classes="section")
             yield from self._check_rows()

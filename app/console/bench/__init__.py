@@ -1,0 +1,1 @@
+"""The bench screen: a session as it is recorded or watched."""

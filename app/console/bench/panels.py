@@ -1,0 +1,115 @@
+"""The bench screen's panels. Each changes in place, and only when its words do: a session lasts for days."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widget import Widget
+from textual.widgets import Digits, Static
+
+from app.console.bench import wording
+from app.console.plain import QUIET, lines, plain
+from app.console.widgets.plot import Picture, Plot
+from app.recording.snapshot import Snapshot, State
+
+_STOPPED = {
+    State.TAKEN_OVER: "TAKEN OVER. Another process records this session now, and this screen no longer does.",
+    State.FAILED: "RECORDING HAS STOPPED.",
+    State.PAUSED: "PAUSED. Nobody records this session.",
+}
+_BAR_WIDTH = 12
+_REDRAW_S = (0.5, 10.0)  # at the soonest, and at the latest
+
+
+class Line(Static):
+    """`grows`: its height follows its words, which costs a new layout."""
+
+    def __init__(self, id: str, grows: bool = False, classes: str = "") -> None:
+        super().__init__(id=id, classes=classes)
+        self._grows, self._said = grows, Content()
+
+    def say(self, words: Content) -> None:
+        if not words.is_same(self._said):
+            self._said = words
+            self.update(words, layout=self._grows)
+
+
+def entitle(widget: Widget, title: str, subtitle: str = "") -> None:
+    if getattr(widget, "_entitled", None) != (title, subtitle):
+        setattr(widget, "_entitled", (title, subtitle))  # noqa: B010
+        widget.border_title, widget.border_subtitle = plain(title), plain(subtitle)
+
+
+class PromptPanel(Vertical):
+    """What to do now."""
+
+    def compose(self) -> ComposeResult:
+        self._text, self._detail = Line("instruction", grows=True), Line("detail")
+        yield self._text
+        yield self._detail
+
+    def show(self, snapshot: Snapshot, enter: str) -> None:
+        """`enter` says what the Enter key would do, if anything."""
+        prompt, stopped = snapshot.guidance.prompt, _STOPPED.get(snapshot.state)
+        call = plain(f" Enter: {enter} ", "bold reverse") + " " if enter else Content()
+        self.set_class(bool(enter), "asks")
+        self.set_class(bool(stopped or (prompt and prompt.urgent and prompt.asks)), "urgent")
+        if stopped or prompt is None:
+            entitle(self, f"Session {snapshot.session_id}")
+            unguided = "Recording with no guidance." if not snapshot.setup.guided else ""
+            self._text.say(plain(f"{stopped} {snapshot.message}".strip() if stopped else unguided))
+            self._detail.say(call)
+            return
+        entitle(self, f"Step {prompt.number} of {len(snapshot.guidance.steps)} · {prompt.title}", prompt.clause)
+        if prompt.asks:
+            self._text.say(plain(f"{prompt.text} {prompt.detail}".strip()))
+            self._detail.say(call or plain("Waiting for the operator.", QUIET))
+            return
+        waited = Content() if prompt.fraction is None else wording.bar(prompt.fraction, _BAR_WIDTH) + " "
+        self._text.say(plain(prompt.text))
+        self._detail.say(waited + plain(prompt.detail or "The readings end this step."))
+
+
+class ReadingPanel(Vertical):
+    """The latest reading, large enough to read from a metre away."""
+
+    def compose(self) -> ComposeResult:
+        self._digits, self._unit = Digits(), Line("unit", grows=True)
+        self._figures, self._surroundings = Line("figures"), Line("surroundings")
+        with Horizontal():
+            yield self._digits
+            yield self._unit
+            yield self._figures
+        yield self._surroundings
+
+    def show(self, snapshot: Snapshot, temperature_k: float | None, remark: str) -> None:
+        digits, unit = wording.reading_digits(snapshot)
+        if digits != self._digits.value:
+            self._digits.update(digits)
+        self._unit.say(plain(unit))
+        self.set_class(wording.is_stale(snapshot), "stale")
+        figures = [wording.temperature(temperature_k, snapshot.setup.unit), wording.rate(snapshot.guidance)]
+        self._figures.say(lines([*figures, wording.age(snapshot)]))
+        self._surroundings.say(wording.surroundings(snapshot))
+        setup = snapshot.setup
+        read_with = [setup.thermometer.serial if setup.thermometer else "", setup.scale.label if setup.point else ""]
+        entitle(self, " · ".join(filter(None, ["Reading", *read_with])), remark)
+
+
+class LivePlot(Plot):
+    """Drawing is the screen's dearest work, so it waits until the curve has moved on by about a dot."""
+
+    _drawn: tuple[Any, float, float] = (None, 0.0, 0.0)  # what of, the last reading's time, and when
+
+    def follow(self, subject: Any, last_s: float, span_s: float, picture: Callable[[], Picture]) -> None:
+        """A new `subject` is drawn at once."""
+        drawn_of, drawn_s, drawn_at = self._drawn
+        waited_s = time.monotonic() - drawn_at
+        moved = (last_s - drawn_s) * 2 * self.size.width > span_s
+        due = last_s > drawn_s and waited_s > _REDRAW_S[0 if moved else 1]
+        if self.display and (due or subject != drawn_of):
+            self._drawn = (subject, last_s, time.monotonic())
+            self.show(picture())

@@ -1,0 +1,236 @@
+"""Setting up a session on real instruments."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from textual.screen import Screen
+
+from app.console import pressure
+from app.console.choosing import check_fields, chosen_point, point_fields, show_checks, ticked_checks
+from app.console.fields import CheckField, ChoiceField, Field, FieldError, QuantityField, TextField, with_unit
+from app.console.form import FormPage, Values
+from app.instruments.bench import Bench, load_bench, saved_benches
+from app.recording.begin import begin_on_bench
+from app.recording.setup import USUAL_CURRENT_A, Choices, check_realizable, prepare
+from app.settings import load_settings
+from procedures.corrections import follows_vapour_pressure, takes_depth, takes_pressure, temperature_at_sensor
+from procedures.equipment import MAX_DEPTH_M, Cell, Instrument, InstrumentRole, Thermometer
+from procedures.errors import InputError, TriplepointError, require_within
+from procedures.events import Channel
+from procedures.points import POINTS, Method, Scale, Sensor, usual_sensor
+from procedures.quantities import CURRENT_A, LENGTH_M
+
+_NEW = "\0new"  # no serial number or file name holds this
+_SIMULATED_SERIAL = "SIM-"
+_LISTS = ("bench", "thermometer", "cell", "readout", "barometer")
+_Item = Thermometer | Cell | Instrument
+
+
+@dataclass(frozen=True)
+class _Stock:
+    """What there is to choose from. A bench that cannot be read is None."""
+
+    benches: dict[str, Bench | None] = field(default_factory=dict)
+    items: tuple[_Item, ...] = ()
+
+
+class SetupScreen(FormPage[None]):
+    TITLE = "New session"
+    WAITING = "Connecting to the instruments"
+    HELP = """
+        Only what applies to the point is shown. The operator and the equipment are remembered for the next session.
+        The last entry of each list registers a new item without leaving this form.
+
+        Type each quantity with its unit, such as 18cm or 99,8 kPa. Nothing is stored until the thermometer's
+        instrument has answered.
+    """
+
+    def __init__(self, bench: str | None = None, choices: Choices | None = None) -> None:
+        super().__init__(deed="Start the session")
+        settings = load_settings()
+        self._remembered, self._bench_given = settings.remembered, bench
+        self._given = choices or Choices(POINTS.get(self._remembered.get("point", "water-tp")), settings.scale)
+        self._stock = _Stock()
+        self._picked = dict.fromkeys(_LISTS, "")
+
+    def fields(self) -> list[Field]:
+        given = self._given
+        operator = given.operator or self._remembered.get("operator", "")
+        depth = "From the liquid's surface down to the middle of the sensing element."
+        return [
+            *point_fields(given.point.id if given.point else "", given.scale, lambda _: True),
+            TextField("operator", "Operator", operator, required=True, hint="Your name, for the supervisor."),
+            ChoiceField("bench", "Bench", [], hint="Which instrument is read, and on which port."),
+            ChoiceField("thermometer", "Thermometer", [], hint="A calibration uses registered thermometers only."),
+            ChoiceField("cell", "Cell", [], hint="A registered cell brings its depth, pressure and uncertainties."),
+            ChoiceField("readout", "Readout", [], hint="The bridge or voltmeter, for the uncertainty budget."),
+            ChoiceField("barometer", "Barometer", [], hint="For the uncertainty budget."),
+            QuantityField("depth", "Depth", LENGTH_M, required=True, hint=depth),
+            *pressure.pressure_fields(self._remembered, later=True, typed_pa=given.pressure_pa),
+            QuantityField(
+                "current",
+                "Current",
+                CURRENT_A,
+                given.current_a,
+                "mA",
+                required=True,
+                hint="The measuring current. Self-heating is found at this and at √2 times it.",
+            ),
+            CheckField("new_mantle", "Mantle", given.new_mantle, text="freeze a new one"),
+            *check_fields(given.extra_checks),
+            TextField(
+                "ambient", "Room", given.ambient, placeholder="such as 22 °C, 45 % RH", hint="For the certificate."
+            ),
+        ]
+
+    def on_mount(self) -> None:
+        given = {"bench": self._bench_given} | {key: getattr(self._given, key) for key in _LISTS[1:]}
+        self._load({key: given[key] or self._remembered.get(self._memory_key(key), "") for key in _LISTS}, True)
+
+    def _memory_key(self, key: str) -> str:
+        return f"cell.{chosen_point(self)[0].id}" if key == "cell" else key
+
+    def _take_stock(self) -> _Stock:
+        benches: dict[str, Bench | None] = {}
+        for name in filter(None, [self._bench_given, *saved_benches()]):
+            try:
+                benches[name] = load_bench(name)
+            except TriplepointError:
+                benches[name] = None  # starting on it tells what is wrong
+        register = self.record.equipment
+        items: list[_Item] = [*register.thermometers(), *register.cells(), *register.instruments()]
+        return _Stock(benches, tuple(item for item in items if not item.serial.startswith(_SIMULATED_SERIAL)))
+
+    def _load(self, wanted: dict[str, str], first: bool = False) -> None:
+        def loaded(stock: _Stock) -> None:
+            self._stock = stock
+            for key, value in wanted.items():
+                self._offer(key, value)
+            if "cell" in wanted:
+                self._take_depth(self._given.depth_m if first else None)
+            self._show_what_applies()
+            if first and self._given.cell and not self._picked["cell"]:
+                self.field("cell", Field).show_error(f"{self._given.cell} is not a cell of this point.")
+
+        self.work("Reading the register", self._take_stock, loaded)
+
+    def _items(self, key: str) -> list[_Item]:
+        def listed(item: _Item) -> bool:
+            if isinstance(item, Cell):
+                return key == "cell" and item.point == chosen_point(self)[0].id
+            return key == (item.role if isinstance(item, Instrument) else "thermometer")
+
+        return list(filter(listed, self._stock.items))
+
+    def _offer(self, key: str, wanted: str) -> None:
+        if key == "bench":
+            options = [("not chosen", ""), *((name, name) for name in self._stock.benches)]
+            options.append(("+ Set up a new bench…", _NEW))
+        else:
+            options = [("not registered", ""), *((_label(item), item.serial) for item in self._items(key))]
+            options.append((f"+ Register a new {key}…", _NEW))
+            wanted = next((value for _, value in options if value.casefold() == wanted.casefold()), wanted)
+        choice = self.field(key, ChoiceField)
+        choice.offer(options, wanted)
+        self._picked[key] = choice.value
+
+    def _cell(self) -> Cell | None:
+        cells = (item for item in self._items("cell") if isinstance(item, Cell))
+        return next((cell for cell in cells if cell.serial == self._picked["cell"]), None)
+
+    def _take_depth(self, depth_m: float | None = None) -> None:
+        """One cell's depth must never stay behind for another."""
+        if depth_m is None and (cell := self._cell()):
+            depth_m = cell.depth_m
+        self.field("depth", TextField).text = with_unit(depth_m, LENGTH_M, "cm")
+
+    def changed(self, key: str) -> None:
+        if key in _LISTS:
+            choice = self.field(key, ChoiceField)
+            if choice.value == _NEW:
+                self._offer(key, self._picked[key])
+                self.app.push_screen(self._form_for(key), lambda made: self._load({key: made}) if made else None)
+                return
+            self._picked[key] = choice.value
+        if key == "point":
+            self._offer("cell", self._remembered.get(self._memory_key("cell"), ""))
+        if key in ("point", "cell"):
+            self._take_depth()
+        self._show_what_applies()
+
+    def _form_for(self, key: str) -> Screen[Any]:
+        from app.console.office.benches import BenchForm
+        from app.console.office.equipment_forms import CellForm, InstrumentForm, ThermometerForm
+
+        if key == "bench":
+            return BenchForm()
+        if key == "cell":
+            return CellForm(chosen_point(self)[0])
+        return ThermometerForm() if key == "thermometer" else InstrumentForm(InstrumentRole(key))
+
+    def _show_what_applies(self) -> None:
+        point, scale = chosen_point(self)
+        bench, cell = self._stock.benches.get(self._picked["bench"]), self._cell()
+        unit = bench.unit if bench else usual_sensor(point, scale).unit
+        vapour = follows_vapour_pressure(point)
+        open_cell = takes_pressure(point, scale) and (vapour or cell is None or cell.sealed_pressure_pa is None)
+        barometer = bench and bench.channels.get(Channel.BAROMETER)
+        # A boiling point's pressure is asked for on the plateau: one typed now would be hours old.
+        by_hand = not vapour and (not barometer or barometer.manual)
+        self.show("depth", takes_depth(point, scale))
+        self.show("barometer", open_cell)
+        pressure.show_pressure_fields(self, open_cell and (by_hand or self._given.pressure_pa is not None))
+        self.show("current", unit == "ohm")
+        self.show("new_mantle", point.method is Method.WATER_TRIPLE and bool(cell and cell.mantle_made_at))
+        show_checks(self, Sensor.THERMOCOUPLE if unit == Sensor.THERMOCOUPLE.unit else Sensor.PLATINUM)
+
+    def submit(self, values: Values) -> None:
+        point, scale = POINTS[values["point"]], Scale(values["scale"])
+        if not values["bench"]:
+            raise FieldError("bench", "Choose a bench, or set up a new one: press Enter here.")
+        with FieldError.at("bench"):
+            bench = load_bench(values["bench"])
+            check_realizable(point, scale, bench.unit)
+        if values["depth"] is not None:
+            with FieldError.at("depth"):
+                require_within("The depth", values["depth"] * 100, 0, MAX_DEPTH_M * 100, "cm")
+        if typed := pressure.given_pressure(values):
+            try:
+                temperature_at_sensor(point, scale, pressure_pa=typed.pressure_pa)
+            except InputError as error:
+                raise pressure.refusal_of_pressure(values, error) from error
+        choices = Choices(
+            point,
+            scale,
+            values["operator"],
+            thermometer=values["thermometer"],
+            cell=values["cell"],
+            readout=values["readout"],
+            barometer=values["barometer"],
+            depth_m=values["depth"],
+            pressure_pa=typed.pressure_pa if typed else None,
+            current_a=USUAL_CURRENT_A if values["current"] is None else values["current"],
+            extra_checks=ticked_checks(values),
+            new_mantle=bool(values["new_mantle"]),
+            ambient=values["ambient"],
+        )
+        setup = prepare(self.record, choices, bench)
+        kept = ("point", "operator", *_LISTS)
+        remembered = {self._memory_key(key): values[key] for key in kept if values[key] is not None}
+        self.console_app.remember(remembered | pressure.pressure_to_remember(values))
+        recorder = begin_on_bench(self.record, setup, bench)
+        self.console_app.follow(recorder)
+        if values[pressure.HOW] == pressure.COLUMN and typed:
+            recorder.submit(typed)  # the set-up keeps the pressure alone; this keeps the column behind it
+
+    def submitted(self, outcome: None) -> None:
+        self.console_app.show_bench()
+
+
+def _label(item: _Item) -> str:
+    words = [item.serial, f"{item.maker} {'' if isinstance(item, Cell) else item.model}".strip()]
+    if isinstance(item, Cell) and item.sealed_pressure_pa is not None:
+        words.append("sealed")
+    if not isinstance(item, Thermometer) and item.calibration_due:
+        words.append(f"due {item.calibration_due}")
+    return " · ".join(filter(None, words))

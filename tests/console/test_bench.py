@@ -1,0 +1,165 @@
+"""What an operator can do at the bench."""
+
+import pytest
+
+from app.console.bench.entries import parse_reading
+from app.instruments.bench import parse_bench
+from app.recording.snapshot import State
+from app.recording.watcher import Watcher
+from app.resuming import resume_session
+from procedures.errors import InputError
+from procedures.events import Channel, EventKind
+from tests.console.benches import MANUAL, at_the_bench, bridge, paused_session, prompt_of, real_recorder, stored
+from tests.console.driver import console
+
+MARKUP = "[b]x[/] [/nope $error"
+
+
+def manual_tin(record):
+    return real_recorder(record, parse_bench(MANUAL), "sn")
+
+
+async def test_notes_overrides_repeats_and_an_abort_reach_the_record_as_typed(record):
+    async with console(record) as user:
+        await at_the_bench(user, manual_tin(record))
+        await user.press("n")
+        await user.type(MARKUP)
+        await user.press("enter", "o", "enter")
+        await user.sees("This is needed")
+        await user.type("molten")
+        await user.press("enter")
+        await user.sees("Step 2 of")
+        assert "! Melt" in user.text
+        await user.press("r")
+        await user.fill(step="Melt")
+        await user.press("ctrl+s")
+        await user.sees("Step 1 of")
+        await user.press("t", "y")
+        await user.sees("THERMOMETER OUT")
+        await user.press("t", "m", "l")
+        await user.sees(f"Note: {MARKUP} (Operator 1)")
+        await user.press("escape", "a")
+        await user.type(MARKUP)
+        await user.press("enter")
+        await user.sees(f"ABORTED: {MARKUP}")
+    assert stored(record, EventKind.NOTE) == [{"text": MARKUP}]
+    assert stored(record, EventKind.OVERRIDE) == [{"step": "melt", "reason": "molten"}]
+    assert stored(record, EventKind.REPEAT) == [{"step": "melt", "reason": ""}]
+    assert stored(record, EventKind.WITHDRAWN) == [{"out": True}, {"out": False}]
+    assert record.sessions.get(1).status == "aborted"
+
+
+async def test_readings_and_a_mercury_column_are_typed(record):
+    async with console(record) as user:
+        await at_the_bench(user, manual_tin(record))
+        await user.press("v")
+        await user.type("48,28 mV")
+        await user.press("enter")
+        await user.sees("'mV' is not a unit of resistance")
+        await user.press("backspace", "backspace", "enter", "p")
+        await user.fill(pressure="5MPa")
+        await user.press("enter")
+        await user.sees("outside")
+        await user.fill(pressure_from="mercury", height="760mm", mercury="0degC", gravity="9,80665")
+        await user.press("ctrl+s")
+        await user.sees("kPa is stored")
+        await user.press("p")
+        await user.sees("9.80665")
+    assert record.sessions.traces(1)[Channel.THERMOMETER].values.tolist() == [48.28]
+    (pressure,) = stored(record, EventKind.PRESSURE)
+    assert pressure["pressure_pa"] == pytest.approx(101325, abs=0.5)  # what a standard atmosphere once meant
+    assert "760 mm" in pressure["how"]
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [("25,5", "ohm", 25.5), ("10.3mV", "uV", 10300), ("1000degC", "K", 1273.15), ("273.15K", "degC", 0)],
+)
+def test_a_typed_reading_comes_to_the_bench_s_unit(text, unit, value):
+    assert parse_reading(text, unit) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("text", ["nan", "1e999", "25.5K", "25.5.1", "5ppm"])
+def test_a_bad_typed_reading_is_refused(text):
+    with pytest.raises(InputError):
+        parse_reading(text, "ohm")
+
+
+async def test_no_way_of_leaving_stops_the_recording_unasked(record):
+    async with console(record) as user:
+        recorder = manual_tin(record)
+        await at_the_bench(user, recorder)
+        for key in ("q", "escape", "ctrl+q", "ctrl+c"):
+            await user.press(key)
+            await user.sees("This session is being recorded")
+            await user.press("ctrl+c", "enter")
+            assert prompt_of(user) and recorder.snapshot.state is State.RECORDING
+        await user.press("q", "p")
+        await user.sees("Session 1 is unfinished")
+        assert recorder.snapshot.state is State.PAUSED
+        await user.press("1", "r")
+        await user.fill(operator="Operator 2")
+        await user.press("enter")
+        await user.sees("Step 1 of")
+        await user.press("q", "p")
+        await user.sees("Session 1 is unfinished")
+        await user.press("r", "enter", "a")
+        await user.type("cell cracked")
+        await user.press("enter")
+        await user.sees("Every session has ended")
+    assert "Operator 2" in [event.actor for event in record.sessions.events(1) if event.kind is EventKind.RESUMED]
+    assert stored(record, EventKind.ABORTED) == [{"reason": "cell cracked"}]
+
+
+async def test_a_bouncing_enter_confirms_one_step(record):
+    async with console(record) as user:
+        await at_the_bench(user, real_recorder(record, parse_bench(MANUAL)))
+        await user.sees("Enter: done")
+        await user.pilot.pause(0.5)
+        for _ in range(3):
+            user.send("enter")
+        await user.until(lambda: stored(record, EventKind.ANSWER))
+        await user.settle()
+    assert len(stored(record, EventKind.ANSWER)) == 1
+
+
+async def test_a_lost_link_rings_and_advises_and_a_take_over_is_told(record, monkeypatch):
+    async with console(record) as user:
+        rings = []
+        monkeypatch.setattr(user.app, "bell", lambda: rings.append(1))
+        with bridge() as emulator:
+            await at_the_bench(user, real_recorder(record, emulator.saved))
+            await user.sees("0 s ago")
+            assert not rings
+        await user.sees("ALARM No reading from the thermometer")
+        assert len(rings) == 1 and "→" in user.text
+        other = resume_session(record, 1)
+        try:
+            await user.sees("TAKEN OVER")
+            await user.sees("not live")
+            await user.press("n")
+            assert prompt_of(user) is not None
+        finally:
+            other.stop()
+
+
+async def test_watching_changes_nothing(record):
+    with bridge() as emulator:
+        paused_session(record, emulator.saved)
+        recorder = resume_session(record, 1)
+        recorder.start()
+        try:
+            async with console(record) as user:
+                await at_the_bench(user, Watcher(record, 1))
+                await user.sees("Waiting for the operator")
+                await user.sees("○ watching")
+                await user.sees("q Leave")
+                assert "Note" not in user.text
+                await user.press("n", "o", "a", "t", "q")
+                await user.sees("Session 1 is recording")
+            assert recorder.snapshot.state is State.RECORDING
+        finally:
+            recorder.stop()
+    assert {event.actor for event in record.sessions.events(1) if event.kind is not EventKind.RESUMED} == {
+        "triplepoint"
+    }
