@@ -2,24 +2,24 @@
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from app import certificates
+from app.certificates.dcc import NO_COUNTRY
+from app.certificates.language import language as words
 from app.simulator import equipment
 from app.simulator.demo import run_headless
 from db.certificates import StoredCertificate
 from db.record import Record, open_record
-from procedures.errors import InputError
+from procedures.errors import InputError, WorkError
+from procedures.events import EventKind
 from procedures.laboratory import Laboratory
 from procedures.points import Scale, Sensor, find_point
 
 POINTS = ("water-tp", "sn", "water-tp", "zn", "water-tp")
 RECORD, PDF, XML = "lab.sqlite3", "certificate.pdf", "certificate.xml"
-SUPERVISOR = "Demo supervisor"
-LABORATORY = Laboratory("Demo laboratory", "No address: this laboratory is simulated", country="ZZ")
-CUSTOMER, CUSTOMER_ADDRESS = "Demo customer", "No address: this customer is simulated"
 
 Progress = Callable[[str], None]
 
@@ -34,10 +34,7 @@ class Tour:
 
 def run_tour(folder: Path, scale: Scale, language: str = "en", progress: Progress = lambda _: None) -> Tour:
     """The files appear only once all is done, so a tour that is interrupted leaves nothing in the way of the next."""
-    serial = equipment.thermometer(Sensor.PLATINUM).serial
-    request = certificates.Request(
-        serial, scale=scale, language=language, customer=CUSTOMER, customer_address=CUSTOMER_ADDRESS
-    )
+    request = certificates.Request(equipment.thermometer(Sensor.PLATINUM).serial, scale=scale, language=language)
     _refuse_taken(folder)
     folder.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".tour-", dir=folder) as name:
@@ -62,15 +59,21 @@ def _refuse_taken(folder: Path) -> None:
 
 
 def _calibrate(record: Record, request: certificates.Request, scale: Scale, progress: Progress) -> StoredCertificate:
-    record.laboratory.save(LABORATORY, SUPERVISOR, "The tour")
+    say = words(request.language)
+    supervisor = say("tour.supervisor")
+    laboratory = Laboratory(say("tour.laboratory"), say("tour.laboratory_address"), country=NO_COUNTRY)
+    record.laboratory.save(laboratory, supervisor, "The tour")
     session_ids = []
     for seed, point in enumerate(map(find_point, POINTS), 1):
         progress(f"Realizing {seed} of {len(POINTS)}: {point.name}")
-        session_ids.append(run_headless(record, point, scale, seed))
-    progress(f"Reviewing: {SUPERVISOR} approves and signs each session")
+        session_ids.append(run_headless(record, point, scale, seed, operator=say("tour.operator")))
+        if (last := record.sessions.events(session_ids[-1])[-1]).kind is EventKind.ABORTED:
+            raise WorkError(f"{point.name} was aborted: {last.data['reason']}\nCheck the limits in your settings.")
+    progress(f"Reviewing: {supervisor} approves and signs each session")
     passphrase = secrets.token_urlsafe()  # forgotten at the end, so that nobody can sign in this name again
-    record.reviews.add_supervisor(SUPERVISOR, passphrase)
+    record.reviews.add_supervisor(supervisor, passphrase)
     for session_id in session_ids:
-        record.reviews.approve(session_id, SUPERVISOR, passphrase)
+        record.reviews.approve(session_id, supervisor, passphrase)
     progress(f"Calibrating {request.thermometer} on {scale.label}, and issuing its certificate")
-    return certificates.issue(record, request, SUPERVISOR, passphrase)
+    request = replace(request, customer=say("tour.customer"), customer_address=say("tour.customer_address"))
+    return certificates.issue(record, request, supervisor, passphrase)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from app.certificates.evidence import Evidence, Session
 from app.certificates.language import Language
 from db.verification import Finding
-from procedures.events import EventKind
+from procedures.events import EventKind, Source
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,10 @@ def _fields(evidence: Evidence, say: Language) -> Iterator[Blocker]:
     ):
         if not given:
             yield Blocker(field, say(f"blocker.{field}"), remedy)
+    for session in evidence.sessions:
+        if session.setup.source is Source.IMPORTED and not session.setup.origin.get("started_at"):
+            problem = say("blocker.undated", session=session.id)
+            yield Blocker("date", problem, "Save its log again, with `triplepoint analyze --save --started`.")
     if request.received_on and request.received_on > evidence.sessions[0].began_on:
         yield Blocker("received_on", say("blocker.received_on"), "Correct --received.")
     if replaced and replaced.amended_by:

@@ -10,6 +10,7 @@
   title: (data.title, data.number, marks).join(" ").trim(),
   author: data.laboratory,
   description: data.subject,
+  keywords: data.keywords,
   date: datetime(..data.day),
 )
 #if sys.inputs.xml != "" {
@@ -49,19 +50,27 @@
 #show heading: set block(above: 1.7em, below: 0.8em)
 
 // Text that a user may have typed. A word too long for its column may break anywhere.
-#let typed(string, longest: 40) = {
+#let typed(string, longest: 40) = if string.len() < longest { string } else {
   show regex("\\S{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
   string
 }
 
-// Headings and equations, in which a letter on its own is a quantity's symbol.
-#let symbols(string) = {
-  show regex("\\b[RWTtUkEabcdαδ]\\b|[WE][ᵣ]|[Tt]ₘ|[A-D][₁-₄]|Δ[WT]"): symbol => {
-    for letter in symbol.text.clusters() {
-      if letter.contains(regex("[A-Za-zαδ]")) { emph(letter) } else { letter }
-    }
+// Text of the program's own, in which these letters are symbols of quantities where they stand alone.
+#let symbols(string, letters: "RWTtUkEabcdαδ") = {
+  let (lowered, raised) = ("₀₁₂₃₄₅₆₇₈₉ᵣₘ".clusters(), "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".clusters())
+  let plain(found, forms, others) = ("0123456789" + others).clusters().at(forms.position(form => form == found.text))
+  // The font's own small figures are too small to read.
+  show regex("[" + lowered.join() + "]"): found => sub(typographic: false, size: 0.72em, plain(found, lowered, "rm"))
+  show regex("[" + raised.join() + "]"): found => super(typographic: false, size: 0.72em, plain(found, raised, "−"))
+  let at = 0
+  for found in string.matches(regex("\\b([" + letters + "])\\b|([WETt])[ᵣₘ]|([A-D])[₁-₄]|Δ([WT])")) {
+    let letter = found.captures.find(capture => capture != none)
+    let start = found.start + found.text.position(letter)
+    string.slice(at, start)
+    emph(letter)
+    at = start + letter.len()
   }
-  string
+  string.slice(at)
 }
 
 #let fields(pairs) = grid(
@@ -70,40 +79,61 @@
   ..pairs.map(((label, value)) => (text(fill: faint, label), typed(value))).flatten(),
 )
 
-#let tabulate(section) = {
-  let count = section.headings.len()
-  let wordy = section.keys.map(key => key in ("name", "source", "traceability", "digest", "operator", "approved_by"))
-  let narrow = section.id == "coefficients"
-  set text(size: if count > 8 or section.id == "checks" { 8pt } else { 9pt }, number-width: "tabular")
-  set par(leading: 0.45em)
-  let cell(key, (value, tail), bold) = {
-    set text(weight: "bold") if bold
-    set text(fill: warning) if bold and section.id == "checks"
-    if key == "digest" { text(font: "DejaVu Sans Mono", size: 8pt, value) } else if narrow and key == "name" {
-      symbols(value)
-    } else { typed(value, longest: 22) + hide(tail) }
+// Columns share what room is left over. Where there is too little, the widest give way first, and wrap.
+#let share(wanted, room) = {
+  let spare = room - wanted.sum()
+  if spare >= 0pt { return wanted.map(width => width + calc.min(spare / wanted.len(), 18mm)) }
+  let cap = room
+  for (place, width) in wanted.sorted().enumerate() {
+    cap = room / (wanted.len() - place)
+    if width > cap { break }
+    room -= width
   }
-  table(
-    columns: if narrow { (35mm, auto, auto) } else if wordy.contains(true) {
-      section.keys.zip(wordy).map(((key, wide)) => if wide or key in ("serial", "maker", "model") { 1fr } else { auto })
-    } else { (1fr,) * count },
-    align: (x, y) => (if section.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 4.5pt, y: 3.4pt),
-    stroke: none,
-    fill: (_, y) => if calc.even(y) and y > 0 { luma(245) },
-    table.header(
-      table.hline(stroke: 0.7pt + ink),
-      ..section.headings.map(heading => text(fill: ink, symbols(heading))),
-      table.hline(stroke: 0.4pt + ink),
-    ),
-    ..section.rows.zip(section.bold).map(((row, bold)) => section.keys.zip(row).map(pair => cell(..pair, bold))).flatten(),
-    table.hline(stroke: 0.7pt + ink),
-  )
+  wanted.map(width => calc.min(width, cap))
 }
 
-// A block stays on one page where it takes less than most of one.
-#let together(body) = layout(size => {
-  block(breakable: measure(body, width: size.width).height > 0.62 * size.height, width: 100%, body)
+#let tabulate(section) = {
+  let inset = (x: 4pt, y: 3.3pt)
+  set text(size: if section.keys.len() > 8 or section.id == "checks" { 8pt } else { 9pt }, number-width: "tabular")
+  set par(leading: 0.45em)
+  let cell(key, (head, value, tail), bold) = {
+    set text(weight: "bold") if bold
+    set text(fill: warning) if bold and section.id == "checks"
+    if key == "digest" {
+      text(font: "DejaVu Sans Mono", size: 8pt, value)
+    } else if section.id == "coefficients" or key == "unit" {
+      hide(head) + symbols(value) + hide(symbols(tail))
+    } else {
+      hide(head) + typed(value, longest: 20) + hide(tail)
+    }
+  }
+  let headings = section.headings.map(heading => text(fill: ink, symbols(heading)))
+  let rows = section.rows.zip(section.bold).map(((row, bold)) => section.keys.zip(row).map(pair => cell(..pair, bold)))
+  layout(size => {
+    let width-of(body) = measure(body).width + 2 * inset.x + 0.5pt
+    let wanted = range(headings.len()).map(x => calc.max(..rows.map(row => width-of(row.at(x)))))
+    let unwrapped = wanted.zip(headings).map(((width, heading)) => calc.max(width, width-of(heading)))
+    let wrapped = wanted.zip(section.headings).map(((width, heading)) => {
+      calc.max(width, ..heading.split(" ").map(word => width-of(symbols(word))))
+    })
+    let columns = share(if unwrapped.sum() <= size.width { unwrapped } else { wrapped }, size.width)
+    if section.id != "coefficients" and section.numeric.contains(false) { columns.at(section.numeric.position(numeric => not numeric)) += size.width - columns.sum() }
+    table(
+      columns: columns,
+      align: (x, y) => (if section.numeric.at(x) { center } else { left }) + (if y == 0 { bottom } else { top }),
+      inset: inset,
+      stroke: none,
+      fill: (_, y) => if calc.even(y) and y > 0 { luma(245) },
+      table.header(table.hline(stroke: 0.7pt + ink), ..headings, table.hline(stroke: 0.4pt + ink)),
+      ..rows.flatten(),
+      table.hline(stroke: 0.7pt + ink),
+    )
+  })
+}
+
+// A block stays on one page where it takes less than `part` of one.
+#let together(part, body) = layout(size => {
+  block(breakable: measure(body, width: size.width).height > part * size.height, width: 100%, body)
 })
 
 #let panel(plot) = {
@@ -139,9 +169,9 @@
 #text(fill: faint, data.letterhead.map(typed).join(linebreak()))
 #v(14mm)
 #text(size: 26pt, fill: ink, data.title)
-#v(-16pt)
+#v(-12pt)
 #text(size: 15pt, weight: "bold", data.number)
-#v(-5pt)
+#v(-2pt)
 #text(size: 12pt, data.subject)
 #v(7mm)
 #text(size: 10.5pt, fields(data.particulars))
@@ -159,10 +189,13 @@
 #pagebreak()
 
 #for section in data.sections {
-  v(1.5em, weak: true)
-  together({
+  v(1.7em, weak: true)
+  together((table: 0.95, coefficients: 0.8).at(section.id, default: 0.45), {
     heading(section.title)
-    for paragraph in section.text { block(sticky: section.rows.len() > 0, typed(paragraph)) }
+    for paragraph in section.text {
+      let words = if section.symbolic { symbols(paragraph, letters: "RWUkE") } else { typed(paragraph) }
+      block(sticky: section.rows.len() > 0, words)
+    }
     for equation in section.equations { pad(left: 8mm, symbols(equation)) }
     if section.rows.len() > 0 { tabulate(section) }
   })
@@ -173,7 +206,7 @@
 #for (number, plot) in data.plots.sessions.enumerate(start: 1) {
   block(breakable: false, sticky: number == data.plots.sessions.len(), {
     text(size: 9pt, weight: "bold", plot.title)
-    v(-3pt)
+    v(-1pt)
     grid(columns: (1fr, 1fr), ..plot.panels.map(panel))
   })
 }

@@ -6,10 +6,11 @@ from dataclasses import fields, is_dataclass, replace
 from datetime import date
 from typing import Any, TypeVar, cast
 
+from app.certificates.changes import changed_parts
 from app.certificates.characters import recorded_text
 from app.certificates.content import DRAFT, SIMULATED, Authorization, Certificate, Item, Replaced
 from app.certificates.evidence import Evidence
-from app.certificates.formats import read_content
+from app.certificates.formats import read_content, write_json
 from app.certificates.language import Language, language
 from app.certificates.plots import plot
 from app.certificates.sections import checks, coefficients, deviations, provenance, results
@@ -43,17 +44,18 @@ def compose(evidence: Evidence, authorization: Authorization | None, blockers: S
     say, old = language(evidence.request.language), evidence.replaced
     setup = evidence.sessions[-1].setup
     thermometer, description = setup.thermometer, say(f"item.{setup.sensor}")
+    maker, model = (say.entry(getattr(thermometer, name, ""), evidence.simulated) for name in ("maker", "model"))
     replaced = _replaced(old) if old else None
     marks = (*([] if authorization else [DRAFT]), *([SIMULATED] if evidence.simulated else []))
     certificate = Certificate(
         title=say("cover.title"),
         subject=_subject(evidence, say),
         marks=marks,
-        notices=tuple(_notices(evidence, marks, replaced, blockers, say)),
+        notices=tuple(_notices(evidence, marks, blockers, say)),
         authorization=authorization,
         replaces=replaced,
         laboratory=evidence.laboratory,
-        item=Item(description, *(getattr(thermometer, name, "") for name in ("serial", "maker", "model"))),
+        item=Item(description, thermometer.serial if thermometer else "", maker, model),
         scale=evidence.scale,
         began_on=min(each.began_on for each in evidence.sessions),
         ended_on=max(each.ended_on for each in evidence.sessions),
@@ -62,11 +64,22 @@ def compose(evidence: Evidence, authorization: Authorization | None, blockers: S
         sections=tuple(filter(None, (section(evidence, say) for section in _SECTIONS))),
         plots=tuple(plot(each, say) for each in evidence.sessions),
     )
-    return _fit_to_print(certificate)
+    certificate = _fit_to_print(certificate)
+    if old is None or replaced is None:
+        return certificate
+    changed = "; ".join(changed_parts(read_content(old.content), read_content(write_json(certificate)), say))
+    reason = certificate.request.reason or say("cover.not_given")
+    notices = (
+        say("notice.amendment", number=replaced.number, date=replaced.issued_on, reason=reason),
+        say("notice.changed", parts=changed) if changed else say("notice.unchanged"),
+    )
+    return replace(
+        certificate, notices=(*certificate.notices[: len(marks)], *notices, *certificate.notices[len(marks) :])
+    )
 
 
 def _replaced(old: StoredCertificate) -> Replaced:
-    content = read_content(old)
+    content = read_content(old.content)
     issued_on = date.fromisoformat(content["authorization"]["issued_on"])
     return Replaced(old.number, issued_on, tuple(content["marks"]), hashlib.sha256(old.xml).hexdigest())
 
@@ -80,15 +93,10 @@ def _subject(evidence: Evidence, say: Language) -> str:
     return say("cover.calibration", scale=scale, low=low, high=high)
 
 
-def _notices(
-    evidence: Evidence, marks: Sequence[str], replaced: Replaced | None, blockers: Sequence[str], say: Language
-) -> Iterator[str]:
+def _notices(evidence: Evidence, marks: Sequence[str], blockers: Sequence[str], say: Language) -> Iterator[str]:
     yield from (say(f"notice.{mark.lower()}") for mark in marks)
     if blockers:
         yield say("notice.blocked", blockers=" ".join(dict.fromkeys(blockers)))
-    if replaced:
-        reason = evidence.request.reason or say("cover.not_given")
-        yield say("notice.amendment", number=replaced.number, date=replaced.issued_on, reason=reason)
     yield from deviations.gravest(evidence, say)
     if evidence.scale is Scale.IPTS68:
         yield say("notice.ipts68")

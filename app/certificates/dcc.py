@@ -19,7 +19,7 @@ _ROOT = {
     "xsi:schemaLocation": "https://ptb.de/dcc https://ptb.de/dcc/v3.3.0/dcc.xsd",
     "schemaVersion": "3.3.0",
 }
-_NO_COUNTRY = "ZZ"  # left to users by ISO 3166; only a draft can lack its country
+NO_COUNTRY = "ZZ"  # left to users by ISO 3166; for a draft or a simulation
 _WITH_OWN_ELEMENTS = ("method", "conditions", "traceability")
 _STANDARD_TYPES = {"temperature_k": "basic_referenceValue", "reading": "basic_measuredValue"}
 
@@ -54,11 +54,9 @@ class _Writer:
         self._say = language(certificate.request.language)
         self._sections = {each.id: each for each in certificate.sections}
 
-    def _words(self, parent: Element, path: str, *texts: str) -> Element:
-        element = _add(parent, path)
-        for text in texts:
-            _add(element, "content", text).set("lang", self._say.code)
-        return element
+    def _words(self, parent: Element, path: str, *texts: str) -> None:
+        """As one element, since a reader takes several for translations of each other and shows the first."""
+        _add(parent, f"{path}/content", "\n".join(texts)).set("lang", self._say.code)
 
     def _typed(self, parent: Element, path: str, text: str) -> None:
         """A name or an address, which is in no particular language."""
@@ -94,7 +92,7 @@ class _Writer:
         contact = _add(parent, "calibrationLaboratory/contact")
         self._typed(contact, "name", laboratory.name)
         location = _add(contact, "location")
-        _add(location, "countryCode", laboratory.country or _NO_COUNTRY)
+        _add(location, "countryCode", laboratory.country or NO_COUNTRY)
         for line in (laboratory.address, *filter(str.strip, [laboratory.contact])):
             self._typed(location, "further", line)
 
@@ -114,7 +112,7 @@ class _Writer:
             self._certificate.request,
             self._certificate.authorization,
         )
-        _add(core, "countryCodeISO3166_1", certificate.laboratory.country or _NO_COUNTRY)
+        _add(core, "countryCodeISO3166_1", certificate.laboratory.country or NO_COUNTRY)
         _add(core, "usedLangCodeISO639_1", request.language)
         _add(core, "mandatoryLangCodeISO639_1", request.language)
         # A program that reads nothing else still learns that this is no real certificate.
@@ -197,7 +195,7 @@ class _Writer:
             if "name" in row:
                 self._words(entry, "name", str(row["name"]))
             for key, cell in row.items():
-                if key == "name" or cell in (None, "") or isinstance(cell, Decimal) or key == "unit":
+                if key in ("name", "unit") or cell in (None, "") or isinstance(cell, Decimal):
                     continue
                 standard = _STANDARD_TYPES.get(re.sub("^reading_.*", "reading", key))
                 quantity = _add(entry, "quantity", kind=" ".join(filter(None, [standard, _own(key)])))
@@ -211,11 +209,11 @@ class _Writer:
     def _plateau(self, parent: Element, plot: Plot) -> None:
         self._words(parent, "name", plot.title)
         for key, values, unit in (
-            ("elapsed_min", plot.plateau.elapsed_min, "min"),
+            ("elapsed_s", plot.plateau.elapsed_min, "min"),
             ("offsets_mk", plot.plateau.offsets_mk, "mK"),
         ):
             numbers = _add(_add(parent, "quantity", kind=_own(key)), "si:realListXMLList")
-            _add(numbers, "si:valueXMLList", " ".join(f"{value:f}" for value in values))
+            _add(numbers, "si:valueXMLList", " ".join(f"{value * UNITS[unit].factor:f}" for value in values))
             _add(numbers, "si:unitXMLList", UNITS[unit].d_si)
 
 
@@ -234,7 +232,7 @@ def _plain(cell: Quantity | date | str | int | None) -> object:
 
 
 def _real(parent: Element, quantity: Quantity) -> None:
-    _add(parent, "si:value", quantity.value.scaleb(quantity.unit.exponent))
+    _add(parent, "si:value", quantity.value * quantity.unit.factor)
     _add(parent, "si:unit", quantity.unit.d_si)
     if quantity.expanded is not None:
         uncertainty = _add(parent, "si:measurementUncertaintyUnivariate/si:expandedMU")

@@ -11,7 +11,7 @@ from app.certificates.request import Request
 from db.certificates import StoredCertificate
 from db.record import Record
 from db.reviews import Review
-from db.sessions import APPROVED, SessionFilter
+from db.sessions import APPROVED, REJECTED, SessionFilter
 from procedures.calibration import Budget, Calibration, plateau_budget
 from procedures.calibration.propagation import on_scale
 from procedures.calibration.records import Realization
@@ -100,7 +100,9 @@ def _latest_scale(record: Record, request: Request) -> Scale:
     sessions = [record.sessions.get(each) for each in request.session_ids] or [
         each for each in record.sessions.list(SessionFilter(thermometer=request.thermometer)) if each.result
     ]
-    return max(sessions, key=lambda each: each.started_at).setup.scale if sessions else Scale.IPTS68
+    # As in the calibration itself, a demo or a rejected session does not outweigh a measured one.
+    sessions.sort(key=lambda s: (s.review != REJECTED, s.setup.source is not Source.SIMULATED, s.started_at))
+    return sessions[-1].setup.scale if sessions else Scale.IPTS68
 
 
 def _session(record: Record, session_id: int, scale: Scale) -> Session:

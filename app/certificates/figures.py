@@ -15,11 +15,11 @@ def superscript(power: int) -> str:
 
 @dataclass(frozen=True)
 class Unit:
-    """One of this unit is 10 to the `exponent` of `d_si`, a unit of the Digital System of Units."""
+    """One of this unit is `factor` of `d_si`, a unit of the Digital System of Units."""
 
     symbol: str
     d_si: str
-    exponent: int = 0
+    factor: Decimal = Decimal(1)
 
     def per_degree(self, power: int, degree: str = "K") -> "Unit":
         if power == 0:
@@ -30,7 +30,7 @@ class Unit:
 
 UNITS = {
     "": Unit("", r"\one"),
-    "ppm": Unit("10⁻⁶", r"\one", -6),
+    "ppm": Unit("10⁻⁶", r"\one", Decimal("1e-6")),
     "ohm": Unit("Ω", r"\ohm"),
     "uV": Unit("µV", r"\micro\volt"),
     "K": Unit("K", r"\kelvin"),
@@ -40,8 +40,8 @@ UNITS = {
     "mA": Unit("mA", r"\milli\ampere"),
     "mm": Unit("mm", r"\milli\metre"),
     "Pa": Unit("Pa", r"\pascal"),
-    "min": Unit("min", r"\minute"),
-    "h": Unit("h", r"\hour"),
+    "min": Unit("min", r"\second", Decimal(60)),
+    "h": Unit("h", r"\second", Decimal(3600)),
 }
 
 

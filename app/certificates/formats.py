@@ -44,13 +44,13 @@ def _json(value: Any, indent: str = "") -> str:
     return json.dumps(to_json(value), ensure_ascii=False, allow_nan=False)
 
 
-def read_content(files: Files) -> dict[str, Any]:
+def read_content(text: str) -> dict[str, Any]:
     """The stored JSON, with each number as the Decimal that the certificate prints."""
-    return dict(json.loads(files.content, parse_float=Decimal))
+    return dict(json.loads(text, parse_float=Decimal))
 
 
 def _csv(files: Files) -> bytes:
-    content = read_content(files)
+    content = read_content(files.content)
     marks = " ".join(content["marks"])  # on every row, so that no cutting or sorting can lose them
     output = io.StringIO()
     writer = csv.writer(output)
@@ -86,7 +86,7 @@ def export(files: Files, form: str) -> bytes:
 
 def file_name(files: Files, form: str = "pdf") -> str:
     """It holds nothing that a user typed."""
-    content = read_content(files)
+    content = read_content(files.content)
     number = content["authorization"]["number"] if content["authorization"] else "draft"
     return f"certificate-{number}{'-simulated' * (SIMULATED in content['marks'])}.{form}"
 

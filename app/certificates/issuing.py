@@ -11,6 +11,7 @@ from app.certificates.formats import write_json
 from app.certificates.language import language
 from app.certificates.pdf import write_pdf
 from app.certificates.request import Request
+from app.certificates.sections.deviations import UNUSED, reservations
 from db.certificates import CertificateFiles, StoredCertificate
 from db.errors import RefusedError
 from db.record import Record
@@ -41,10 +42,14 @@ def draft(record: Record, request: Request) -> Draft:
     findings = verify(record, evidence.request.session_ids)
     printed = find_blockers(evidence, findings, language(request.language))
     certificate = compose(evidence, None, [each.problem for each in printed])
-    warnings = list(evidence.calibration.warnings if evidence.calibration else ())
-    checks = [*(evidence.calibration.checks if evidence.calibration else evidence.sessions[0].checks)]
-    warnings += [f"The certificate states a failed check: {each.name}." for each in checks if not each.passed]
-    return Draft(evidence.request, certificate, find_blockers(evidence, findings, language("en")), tuple(warnings))
+    english = language("en")
+    unused = (each for each in (evidence.calibration.warnings if evidence.calibration else ()) if UNUSED.match(each))
+    return Draft(
+        evidence.request,
+        certificate,
+        find_blockers(evidence, findings, english),
+        (*unused, *reservations(evidence, english)),
+    )
 
 
 def issue(record: Record, request: Request, supervisor: str, passphrase: str) -> StoredCertificate:

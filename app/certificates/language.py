@@ -59,6 +59,10 @@ class Language:
             english = english.replace(fragment, translated)
         return english
 
+    def entry(self, text: str, simulated: bool) -> str:
+        """What the simulator wrote is translated. What a person typed never is."""
+        return str(self._words.get("simulator", {}).get(text, text)) if simulated else text
+
     def term(self, english: str) -> str:
         """A name or a sentence. One that the language lacks stays in English, rather than being lost."""
         for pattern, translated in self._terms:

@@ -16,7 +16,9 @@ from procedures.events import PROGRAM
 
 _TEMPLATE = Path(__file__).with_name("certificate.typ")
 _NO_GLYPH = re.compile(r'text [`"]+(.+?)[`"]+ could not be displayed')
+_WHOLE_PART = re.compile("(−?[0-9]+)")
 _TOTALS = ("combined", "expanded")
+_SYMBOLIC = ("results", "ratios", "water_points", "coefficients", "table")  # their paragraphs hold no user's text
 
 
 def write_pdf(certificate: Certificate, xml: bytes) -> bytes:
@@ -61,6 +63,7 @@ def _layout(certificate: Certificate) -> dict[str, Any]:
         "subject": certificate.subject,
         "day": {"year": day.year, "month": day.month, "day": day.day},
         "marks": [say(f"cover.{mark.lower()}") for mark in certificate.marks],
+        "keywords": certificate.marks,
         "laboratory": laboratory.name.strip() or say("blocker.laboratory_name"),
         "letterhead": [line for line in (laboratory.address, laboratory.contact, accreditation) if line.strip()],
         "particulars": [(say(f"cover.{key}"), text) for key, text in _particulars(certificate, say) if text.strip()],
@@ -100,7 +103,9 @@ def _particulars(certificate: Certificate, say: Language) -> Iterator[tuple[str,
 
 def _section(section: Section, say: Language) -> dict[str, Any]:
     columns = [_column([row.get(key) for row in section.rows], say) for key in section.headings]
+    rows = list(zip(*(cells for _, cells in columns), strict=True))
     return {
+        "symbolic": section.id in _SYMBOLIC,
         "id": section.id,
         "title": section.title,
         "text": section.text,
@@ -108,19 +113,22 @@ def _section(section: Section, say: Language) -> dict[str, Any]:
         "keys": list(section.headings),
         "headings": list(section.headings.values()),
         "numeric": [numeric for numeric, _ in columns],
-        "rows": list(zip(*(cells for _, cells in columns), strict=True)),
+        "rows": rows,
         "bold": [row.get("passed") is False or row.get("id") in _TOTALS for row in section.rows],
     }
 
 
-def _column(cells: list[Cell], say: Language) -> tuple[bool, list[tuple[str, str]]]:
-    """Whether it holds numbers, and each text with the unseen tail that lines its decimal sign up with the others."""
+def _column(cells: list[Cell], say: Language) -> tuple[bool, list[tuple[str, str, str]]]:
+    """Whether it holds numbers, and each text between the unseen ones that line its decimal sign up with the rest."""
     values = [cell.value if isinstance(cell, Quantity) else cell for cell in cells]
     texts = ["—" if value is None else say.write(value) for value in values]
-    tails = [
-        text.lstrip("−0123456789") if isinstance(value, Decimal) else None
-        for text, value in zip(texts, values, strict=True)
-    ]
-    longest = max((tail for tail in tails if tail), key=len, default="")
-    padding = ["" if tail is None else longest[len(tail) :] for tail in tails]
-    return any(isinstance(value, Decimal | int) for value in values), list(zip(texts, padding, strict=True))
+    numbers = {
+        row: _WHOLE_PART.split(text, maxsplit=1)[1:]
+        for row, (text, value) in enumerate(zip(texts, values, strict=True))
+        if isinstance(value, Decimal | int)
+    }
+    head, tail = (max((parts[side] for parts in numbers.values()), key=len, default="") for side in (0, 1))
+    padded = [("", text, "") for text in texts]
+    for row, (whole, rest) in numbers.items():
+        padded[row] = (head[: len(head) - len(whole)], texts[row], tail[len(rest) :])
+    return bool(numbers), padded

@@ -40,7 +40,7 @@ def summarize(record: Record, stored: StoredCertificate) -> Summary:
         if review is None or review.verdict != APPROVED or review.digest != digest:
             cautions.append(f"Session {session_id} is no longer approved as it was at issue.")
     with decoding(f"certificate {stored.number}"):
-        content = read_content(stored)
+        content = read_content(stored.content)
         return Summary(
             number=stored.number,
             issued_on=date.fromisoformat(content["authorization"]["issued_on"]),
@@ -58,4 +58,4 @@ def summarize(record: Record, stored: StoredCertificate) -> Summary:
 def amendment(record: Record, number: str, reason: str = "") -> Request:
     """The request that would issue that certificate again, as its amendment. Change it with `dataclasses.replace`."""
     stored = record.certificates.get(number)
-    return replace(from_json(Request, read_content(stored)["request"]), amends=stored.number, reason=reason)
+    return replace(from_json(Request, read_content(stored.content)["request"]), amends=stored.number, reason=reason)

@@ -56,7 +56,10 @@ def _figures(check: Check) -> tuple[Decimal | None, Decimal | None]:
 
 
 def checks(evidence: Evidence, say: Language) -> Section | None:
-    rows = tuple(check_row(session, check, say) for session, check in all_checks(evidence))
+    alike: dict[str, list[Row]] = {}
+    for session, check in all_checks(evidence):
+        alike.setdefault(check.id, []).append(check_row(session, check, say))
+    rows = tuple(row for group in alike.values() for row in group)
     if not rows:
         return None
     keys = ("session", "value", "criterion", "unit", "verdict", "source")

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from app.certificates.content import Section
+from app.certificates.content import Row, Section
 from app.certificates.evidence import Evidence
 from app.certificates.figures import UNITS, Quantity, Unit, significant
 from app.certificates.language import Language
@@ -41,7 +41,7 @@ def coefficients(evidence: Evidence, say: Language) -> Section | None:
     if evidence.calibration is None:
         return None
     chosen, values = evidence.calibration.range, evidence.calibration.coefficients
-    rows = []
+    rows: list[Row] = []
     for name, value in values.items():
         symbol, unit = _symbol_and_unit(chosen, name)
         quantity = Quantity(significant(value, _DIGITS), unit)

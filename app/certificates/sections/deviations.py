@@ -5,18 +5,20 @@ from collections.abc import Iterable, Iterator
 
 from app.certificates.content import Section
 from app.certificates.evidence import Evidence, Session
-from app.certificates.figures import exact
+from app.certificates.figures import Quantity, exact
 from app.certificates.language import Language, sentences
 from app.certificates.sections.checks import all_checks, check_name, check_row
+from procedures.checks import Check
 from procedures.corrections import follows_vapour_pressure
 from procedures.errors import InputError
 from procedures.events import Channel, EventKind, Source
 from procedures.recipes import recipe_for
 
-# Of the metrology's warnings: those that this section words itself, and those on sessions that are not used.
+# Of the metrology's warnings: those on sessions that are left out, which are for the supervisor alone,
+UNUSED = re.compile(r"This thermometer also has simulated|Session \d+ is not used:")
+# and those that this section words itself.
 _SAID_OTHERWISE = re.compile(
-    r"These uncertainties were entered after|Session \d+ \S+ failed:|Session \d+ is stored on|The window was chosen by"
-    r"|This thermometer also has simulated|Session \d+ is not used:"
+    r"These uncertainties were entered after|Session \d+ \S+ failed:|Sessions stored on|The window was chosen by"
 )
 _ADVICE = re.compile(r"(Check|Measure) ")  # to the operator, not to the customer
 _CARRIED = "The reading at the assigned temperature is carried"
@@ -29,36 +31,37 @@ def gravest(evidence: Evidence, say: Language) -> Iterator[str]:
         yield say("notice.failed", checks="; ".join(dict.fromkeys(failed)))
     if any(event.kind is EventKind.OVERRIDE for each in evidence.sessions for event in each.events):
         yield say("notice.overridden")
-    elif not failed and _lines(evidence, say):
+    elif not failed and reservations(evidence, say):
         yield say("notice.deviations")
     if own := [each.id for each in evidence.sessions if each.approval and each.approval.self_approved]:
         yield say("notice.self_approved", sessions=", ".join(map(str, own)))
 
 
 def deviations(evidence: Evidence, say: Language) -> Section:
-    return Section("deviations", say("deviation.title"), _lines(evidence, say) or (say("deviation.none"),))
+    lines = reservations(evidence, say) or (say("deviation.none"),)
+    if not all(check.passed for _, check in all_checks(evidence)):
+        lines += (say("deviation.not_covered"),)
+    return Section("deviations", say("deviation.title"), lines)
 
 
-def _lines(evidence: Evidence, say: Language) -> tuple[str, ...]:
+def reservations(evidence: Evidence, say: Language) -> tuple[str, ...]:
     def of(session: Session | None, text: str) -> str:
         if session is None:
             return text
         return say("deviation.of_session", session=session.id, point=say.point(session.point.id), text=text)
 
-    lines = []
-    for session, check in all_checks(evidence):
-        if not check.passed:
-            row = check_row(session, check, say)
-            figures = getattr(row["value"], "value", "—")
-            unit = f"\N{NO-BREAK SPACE}{row['unit']}" if row["unit"] else ""
-            text = say(
-                "deviation.failed", **{**row, "value": figures, "criterion": row["criterion"] or "—", "unit": unit}
-            )
-            lines.append(of(session, text))
+    lines = [of(session, _failure(check, say)) for session, check in all_checks(evidence) if not check.passed]
     lines += [of(session, text) for session in evidence.sessions for text in _of_session(session, say)]
     lines += _standards(evidence, say)
     lines += _warnings(evidence.calibration.warnings if evidence.calibration else (), say)
     return tuple(dict.fromkeys(lines))
+
+
+def _failure(check: Check, say: Language) -> str:
+    row = check_row(None, check, say)
+    unit = f" {'× ' * (check.unit == 'ppm')}{row['unit']}".rstrip().replace(" ", "\N{NO-BREAK SPACE}")
+    value = row["value"].value if isinstance(row["value"], Quantity) else "—"
+    return say("deviation.failed", **{**row, "value": value, "criterion": row["criterion"] or "—", "unit": unit})
 
 
 def _of_session(session: Session, say: Language) -> Iterator[str]:
@@ -84,6 +87,8 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
         yield say("deviation.gap", seconds=exact(lost_s, 1))
     if setup.source in (Source.MANUAL, Source.IMPORTED):
         yield say(f"deviation.{setup.source}")
+    if not setup.guided and setup.source is not Source.IMPORTED:
+        yield say("deviation.unguided")
     if session.as_recorded.scale is not setup.scale:
         stored, scale = say.source(session.as_recorded.scale.label), say.source(setup.scale.label)
         yield say("deviation.other_scale", stored=stored, scale=scale)
@@ -112,5 +117,5 @@ def _standards(evidence: Evidence, say: Language) -> Iterator[str]:
 
 def _warnings(warnings: Iterable[str], say: Language) -> Iterator[str]:
     for warning in warnings:
-        if not _SAID_OTHERWISE.match(warning):
+        if not (UNUSED.match(warning) or _SAID_OTHERWISE.match(warning)):
             yield " ".join(say.term(each) for each in sentences(warning) if not _ADVICE.match(each))

@@ -61,7 +61,8 @@ def conditions(evidence: Evidence, say: Language) -> Section:
     rows = []
     for session in evidence.sessions:
         setup, result, heating = session.setup, session.result, session.result.self_heating
-        rooms.setdefault(setup.ambient.strip() or evidence.request.ambient, []).append(session.id)
+        room = say.entry(setup.ambient.strip(), evidence.simulated) or evidence.request.ambient
+        rooms.setdefault(room, []).append(session.id)
         rows.append(
             _of(session, say)
             | {
@@ -96,7 +97,7 @@ def conditions(evidence: Evidence, say: Language) -> Section:
 def corrections(evidence: Evidence, say: Language) -> Section:
     """One column for each correction, then the temperature that they lead to and the reading there."""
     shifts: dict[str, str] = {}
-    sources: dict[str, dict[str, None]] = {}
+    sources: dict[str, dict[str, list[str]]] = {}
     rows = []
     for session in evidence.sessions:
         result, expanded_k, unit = session.result, session.budget.expanded_k, session.result.unit or ""
@@ -104,21 +105,30 @@ def corrections(evidence: Evidence, say: Language) -> Section:
         for each in result.corrections:
             key, name = f"{each.name.replace(' ', '_')}_mk", say.term(each.name).capitalize()
             row[key], shifts[key] = _shift(each.delta_k), say.heading(name, UNITS["mK"])
-            sources.setdefault(name, {})[say.source(each.source)] = None
+            sources.setdefault(name, {}).setdefault(say.source(each.source), []).append(str(session.id))
         row |= temperature_cells(matching(result.temperature_k, expanded_k))
         reading = matching(result.reading, expanded_k * abs(result.per_kelvin))
         rows.append(row | {f"reading_{unit.lower()}": Quantity(reading, UNITS[unit])})
-    cited = (say("corrections.source", name=name, sources="; ".join(found)) for name, found in sources.items())
+    cited = (say("corrections.source", name=name, sources=_cited(found, say)) for name, found in sources.items())
     text = " ".join([say("corrections.text" if shifts else "corrections.none"), *cited])
     headings = _session_headings(say) | shifts | temperature_heading(evidence, say, evidence.scale)
     headings |= reading_heading(evidence, say)
     return Section("corrections", say("corrections.title"), (text,), (), headings, tuple(rows))
 
 
+def _cited(sessions_by_source: dict[str, list[str]], say: Language) -> str:
+    if len(sessions_by_source) == 1:
+        return next(iter(sessions_by_source))
+    return "; ".join(
+        say("corrections.of_sessions", source=source, sessions=", ".join(ids))
+        for source, ids in sessions_by_source.items()
+    )
+
+
 def traceability(evidence: Evidence, say: Language) -> Section:
     rows: list[Row] = []
     for standard in (standard for each in evidence.sessions for standard in each.standards):
-        if (row := _standard(standard, say)) not in rows:
+        if (row := _standard(standard, evidence.simulated, say)) not in rows:
             rows.append(row)
     rows.sort(key=lambda row: row["role"] != "cell")
     headings = {"name": say("column.standard")} | _headings(say, "serial", "maker", "model", "traceability", "due_on")
@@ -126,7 +136,7 @@ def traceability(evidence: Evidence, say: Language) -> Section:
     return Section("traceability", say("traceability.title"), (text,), (), _in_use(headings, rows), tuple(rows))
 
 
-def _standard(standard: Cell | Instrument, say: Language) -> Row:
+def _standard(standard: Cell | Instrument, simulated: bool, say: Language) -> Row:
     if isinstance(standard, Cell):
         role, name, model = "cell", say("traceability.cell", point=say.point(standard.point)), ""
     else:
@@ -135,9 +145,9 @@ def _standard(standard: Cell | Instrument, say: Language) -> Row:
         "role": role,
         "name": name,
         "serial": standard.serial,
-        "maker": standard.maker,
+        "maker": say.entry(standard.maker, simulated),
         "model": model,
-        "traceability": standard.traceability.strip() or say("cover.not_given"),
+        "traceability": say.entry(standard.traceability.strip(), simulated) or say("cover.not_given"),
         "due_on": standard.calibration_due,
     }
 
@@ -162,7 +172,7 @@ def sessions(evidence: Evidence, say: Language) -> Section:
 
 
 def digests(evidence: Evidence, say: Language) -> Section:
-    rows = tuple({"session": each.id, "digest": each.digest} for each in evidence.sessions)
+    rows: tuple[Row, ...] = tuple({"session": each.id, "digest": each.digest} for each in evidence.sessions)
     return Section(
         "digests", say("digests.title"), (say("digests.text"),), (), _headings(say, "session", "digest"), rows
     )

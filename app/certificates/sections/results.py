@@ -106,7 +106,8 @@ def _stated_point(session: Session) -> tuple[dict[str, Cell], float]:
     if follows_vapour_pressure(point):
         cells = temperature_cells(matching(result.temperature_k, session.budget.expanded_k))
         if its90_k is not None:
-            cells |= temperature_cells(to_places(its90_k, _CONVERTED_DECIMALS), "its90")
+            known_k = max(session.budget.expanded_k, 10.0 ** (1 - _CONVERTED_DECIMALS))
+            cells |= temperature_cells(matching(its90_k, known_k), "its90")
         return cells, result.reading
     cells = temperature_cells(exact(result.assigned_k), trim=True)
     if its90_k is not None:
@@ -160,17 +161,15 @@ def water_points(evidence: Evidence, say: Language) -> Section | None:
     waters = [each for each in evidence.sessions if each.point.id == WATER]
     if evidence.calibration is None or not waters:
         return None
-    rows = []
+    rows: list[Row] = []
     for session in waters:
         when = "after" if session is waters[-1] else "before" if session is evidence.sessions[0] else "between"
         result = session.result
         change_k = (result.reading_at_assigned - waters[0].result.reading_at_assigned) / result.per_kelvin
         change = Quantity(matching(change_k * 1e3, session.budget.expanded_k * 1e3), UNITS["mK"])
-        rows.append(
-            {"when": when, "name": say(f"water.{when}"), "session": session.id}
-            | _session_cells(session, result.reading_at_assigned)
-            | {"change_mk": None if session is waters[0] else change}
-        )
+        named: Row = {"when": when, "name": say(f"water.{when}"), "session": session.id}
+        cells = _session_cells(session, result.reading_at_assigned)
+        rows.append({**named, **cells, "change_mk": None if session is waters[0] else change})
     headings = {"name": say("column.measured"), "session": say("column.session")} | _reading_headings(evidence, say)
     headings["change_mk"] = say.heading(say("column.change"), UNITS["mK"])
     text = say("water.text") + ("" if evidence.calibration.r_tpw_before_ohm else f" {say('water.none_before')}")
@@ -213,7 +212,7 @@ def budget(evidence: Evidence, say: Language) -> Section:
     keys = [f"{each.point.id.replace('-', '_')}_mk" for each in sessions]
     found = [{component.id: component for component in each.budget.components} for each in sessions]
 
-    def row(id: str, name: str, kind: str | None, values: Iterable[Cell]) -> Row:
+    def row(id: str, name: str, kind: str, values: Iterable[Cell]) -> Row:
         return {"id": id, "name": name, "type": kind, **dict(zip(keys, values, strict=True))}
 
     rows = []
@@ -226,8 +225,8 @@ def budget(evidence: Evidence, say: Language) -> Section:
         )
         statistical = any(each.dof is not None for each in present)
         rows.append(row(id, say.term(present[0].name), "A" if statistical else "B", values))
-    rows.append(row("combined", say("budget.combined"), None, (millikelvins(s.budget.combined_k) for s in sessions)))
-    rows.append(row("expanded", say("budget.expanded"), None, (millikelvins(s.budget.expanded_k) for s in sessions)))
+    rows.append(row("combined", say("budget.combined"), "", (millikelvins(s.budget.combined_k) for s in sessions)))
+    rows.append(row("expanded", say("budget.expanded"), "", (millikelvins(s.budget.expanded_k) for s in sessions)))
     headings = {"name": say("column.component"), "type": say("column.type")}
     for key, session in zip(keys, sessions, strict=True):
         headings[key] = temperature_text(round(session.result.assigned_k, 2), say)

@@ -48,8 +48,8 @@ def draft_command(paths: tuple[Path, ...], force: bool, db: str | None, as_json:
     """
     with chosen_record(db, create=False) as record:
         draft = _draft(record, given)
-    # The draft under the program's own name is there to be made again.
-    saved = _save(draft.files(), paths, force or not paths)
+    # A draft under the program's own name is there to be made again.
+    saved = _save(draft.files(), paths, force or all(path.is_dir() for path in paths))
     if as_json:
         print_json({"files": saved, "blockers": to_json(draft.blockers)})
         return

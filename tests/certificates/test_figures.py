@@ -1,0 +1,47 @@
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from app.certificates.figures import matching, measured, significant
+from app.certificates.language import language
+from app.certificates.sections.checks import check_row
+from procedures.checks import Check
+
+
+@pytest.mark.parametrize(
+    ("value", "expanded", "stated"),
+    [
+        (10.05762, 0.027, ("10.058", "0.027")),  # GUM 7.2.6
+        (25.5123394, 0.0000201, ("25.512339", "0.000020")),
+        (25.5123394, 0.0000996, ("25.51234", "0.00010")),  # rounding carries into the next place
+        (10333.24, 137.0, ("10330", "140")),
+        (-0.0000001, 0.16, ("0.00", "0.16")),
+    ],
+)
+def test_a_result_ends_where_its_uncertainty_does(value, expanded, stated):
+    quantity = measured(value, "ohm", expanded, 2.0004)
+    assert (f"{quantity.value:f}", f"{quantity.expanded:f}", f"{quantity.coverage_factor:f}") == (*stated, "2.00")
+
+
+@given(st.floats(-1e5, 1e5), st.floats(1e-10, 1e3))
+def test_rounding_moves_a_result_by_a_twentieth_of_its_uncertainty_at_most(value, expanded):
+    rounded, uncertainty = matching(value, expanded), significant(expanded)
+    assert len(uncertainty.as_tuple().digits) == 2
+    assert rounded.as_tuple().exponent == uncertainty.as_tuple().exponent
+    assert abs(rounded - Decimal(value)) <= uncertainty / 20
+
+
+def test_each_language_has_its_own_decimal_sign():
+    assert language("en").number(Decimal("-0.0140")) == "−0.0140"
+    assert language("ru").number(Decimal("-3.924912074e-7")) == "−3,924912074 × 10⁻⁷"
+
+
+@pytest.mark.parametrize(
+    ("value", "limit", "unit"), [(29.998, 30.0, "min"), (-0.20004, 0.2, "mK"), (1.39249998, 1.3925, "")]
+)
+def test_a_narrow_failure_is_not_printed_as_meeting_its_limit(value, limit, unit):
+    row = check_row(None, Check("id", "Name", False, value, limit, unit, ""), language("en"))
+    assert abs(row["value"].value) != row["limit"].value
+    assert row["verdict"] == "FAILED"
