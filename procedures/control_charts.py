@@ -142,10 +142,10 @@ def _cell_chart(
         f"first {MOST_IN_BASELINE} at most). From {FEWEST_FOR_SCATTER} such values on, within their 99.73 % prediction "
         f"interval if that is narrower, down to ±{band_k * 1e3:g} mK. These are defaults: the standard gives no limit."
     )
-    quantity = ("W", "") if platinum else ("emf", Sensor.THERMOCOUPLE.unit)
+    quantity, unit = ("W", "") if platinum else ("emf", Sensor.THERMOCOUPLE.unit)
     unpaired = tuple(each.id for each, water in pairs if platinum and water is None)
     return ControlChart(
-        conditions.thermometer, cell, point, scale, *quantity, *conditions[2:], source, tuple(values), unpaired
+        conditions.thermometer, cell, point, scale, quantity, unit, *conditions[2:], source, tuple(values), unpaired
     )
 
 

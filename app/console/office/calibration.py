@@ -1,0 +1,198 @@
+"""Choosing a calibration: the thermometer, the scale and the sessions, with what each range still needs."""
+
+import asyncio
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.visual import VisualType
+from textual.widgets import Static
+
+from app.calibrations import build_calibration, range_progress
+from app.console.base import explain
+from app.console.dialogs import ChoiceDialog
+from app.console.fields import CheckField, Field
+from app.console.form import FormDialog, Values
+from app.console.office.coefficients import CoefficientsScreen
+from app.console.office.listing import ListPage
+from app.console.plain import BAD, CAUTION, GOOD, QUIET, lines, plain
+from app.console.widgets.menu import Item
+from app.sessions import wording
+from app.settings import load_settings
+from db.sessions import REJECTED, SessionFilter, SessionSummary
+from procedures.calibration.pairing import Selection
+from procedures.calibration.ranges import needs_text
+from procedures.events import Source
+from procedures.points import Scale
+
+_MOST_OFFERED = 60
+
+
+def _session_line(session: SessionSummary) -> str:
+    mark = " · SIMULATED" if session.setup.source is Source.SIMULATED else ""
+    return f"{wording.local_time(session.started_at)} · {session.setup.point} · {session.review}{mark}"
+
+
+class _SessionsDialog(FormDialog[tuple[int, ...]]):
+    """Dismisses with the ticked sessions. A mixture is refused as soon as it is ticked."""
+
+    def __init__(self, serial: str, scale: Scale, sessions: Sequence[SessionSummary], ticked: Sequence[int]) -> None:
+        text = "With none ticked, the latest session at each point is taken."
+        super().__init__(f"Sessions of {serial}", text, "Use these")
+        self._serial, self._scale, self._ticked = serial, scale, ticked
+        self._offered = sessions[::-1][:_MOST_OFFERED]
+        self._verdict = Static()
+
+    def body(self) -> ComposeResult:
+        yield from super().body()
+        yield self._verdict
+
+    def fields(self) -> list[Field]:
+        return [
+            CheckField(str(each.id), f"Session {each.id}", each.id in self._ticked, text=_session_line(each))
+            for each in self._offered
+        ]
+
+    def changed(self, key: str) -> None:
+        self.run_worker(self._judge(self.values() or {}), group="verdict", exclusive=True)
+
+    async def _judge(self, values: Values) -> None:
+        try:
+            await asyncio.to_thread(self.submit, values)
+            self._verdict.update("")
+        except Exception as error:
+            self._verdict.update(plain(f"✗ {explain(error)}", BAD))
+
+    def refuse(self, error: Exception) -> None:
+        self._verdict.update(plain(f"✗ {explain(error)}", BAD))
+
+    def submit(self, values: Values) -> tuple[int, ...]:
+        session_ids = tuple(sorted(int(key) for key, ticked in values.items() if ticked))
+        range_progress(self.record, self._serial, self._scale, session_ids or None)
+        return session_ids
+
+
+class CalibrationScreen(ListPage[Selection]):
+    TITLE = "Calibrations"
+    HELP = """
+        Each line is a range over which the thermometer can be calibrated, with the points that it still needs. Each
+        point is paired with the water triple point measured after it. Rejected sessions are left out, and simulated
+        ones are never mixed with measured ones.
+
+        Enter on a complete range gives the coefficients and their uncertainties, and from there the certificate. A
+        certificate for a single realization starts from that session's own screen.
+    """
+    HEADINGS = ("Range", "Span", "Still needs")
+    WHOLE = ("Range", "Span")
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "chosen_calibrate", "Calibrate", priority=True, tooltip="Coefficients and certificate"),
+        Binding("t", "thermometer", "Thermometer", tooltip="Choose the thermometer"),
+        Binding("s", "chosen_scale", "Scale", tooltip="IPTS-68 or ITS-90"),
+        Binding("p", "pick", "Pick", tooltip="Pick the sessions yourself"),
+        Binding("i", "issued", "Issued", tooltip="The certificates that have been issued"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._serial: str | None = None
+        self._serials: list[str] = []
+        self._scale: Scale | None = None
+        self._picked: tuple[int, ...] = ()
+        self._sessions: dict[int, SessionSummary] = {}
+
+    def read(self) -> list[Selection]:
+        """At first, the thermometer and the scale of the latest result."""
+        done = self.record.sessions.list(SessionFilter(status="completed"))
+        usable = [(each.setup.thermometer.serial, each) for each in done if each.setup.thermometer and each.result]
+        registered = [each.serial for each in self.record.equipment.thermometers()]
+        self._serials = list(dict.fromkeys([*(serial for serial, _ in reversed(usable)), *registered]))
+        self._serial = self._serial or next(iter(self._serials), None)
+        own = [each for serial, each in usable if serial == self._serial and each.review != REJECTED]
+        self._sessions = {each.id: each for each in own}
+        self._picked = tuple(each for each in self._picked if each in self._sessions)
+        self._scale = self._scale or (own[-1].setup.scale if own else load_settings().scale)
+        if self._serial is None:
+            return []
+        progress = range_progress(self.record, self._serial, self._scale, self._picked or None)
+        complete = [each for each in progress if each.complete]
+        if complete and not self.entries:
+            self.wanted = max(complete, key=lambda each: each.range.high_k - each.range.low_k).range
+        return progress
+
+    def identity(self, entry: Selection) -> object:
+        return entry.range
+
+    def row(self, entry: Selection) -> Sequence[str]:
+        return entry.range.id, entry.range.span, entry.still_needs or "✓ nothing: complete"
+
+    def above(self) -> VisualType:
+        simulated = any(each.simulated for each in self.entries)
+        self.set_status(plain("SIMULATED" if simulated else "", CAUTION))
+        if not self.entries or self._scale is None:
+            return "There is no thermometer yet. Register one under Equipment, or run a demo."
+        which = f"sessions {', '.join(map(str, self._picked))}" if self._picked else "the latest sessions"
+        return plain(f"Thermometer {self._serial} · {self._scale.label} · {which}", "bold")
+
+    def details(self, entry: Selection) -> VisualType:
+        return lines(self._described(entry))
+
+    def _described(self, entry: Selection) -> Iterator[Content]:
+        if entry.complete:
+            yield plain("✓ Complete. Enter gives the coefficients.", GOOD)
+        else:
+            yield plain(f"Still needs {entry.still_needs}.", CAUTION)
+        yield plain(f"{entry.range.source}: {needs_text(entry.range.needs)}", QUIET)
+        yield from (plain(f"! {warning}", CAUTION) for warning in entry.warnings)
+        for each in (*entry.sessions, *entry.unpaired):
+            if session := self._sessions.get(each.id):
+                yield plain(f"Session {each.id} · {_session_line(session)}")
+
+    def _start_anew(self) -> None:
+        self.entries = ()
+        self.reload()
+
+    def action_thermometer(self) -> None:
+        def chosen(place: str | None) -> None:
+            if place is not None:
+                self._serial, self._picked = self._serials[int(place)], ()
+                self._start_anew()
+
+        if self._serials:
+            items = [Item(str(place), "", serial) for place, serial in enumerate(self._serials)]
+            self.app.push_screen(ChoiceDialog("Thermometer", "", items), chosen)
+
+    def action_chosen_scale(self) -> None:
+        self._scale = self._scale and self._scale.other
+        self._start_anew()
+
+    def action_pick(self) -> None:
+        def picked(session_ids: tuple[int, ...] | None) -> None:
+            if session_ids is not None:
+                self._picked = session_ids
+                self._start_anew()
+
+        if self._serial and self._scale and self._sessions:
+            sessions = list(self._sessions.values())
+            self.app.push_screen(_SessionsDialog(self._serial, self._scale, sessions, self._picked), picked)
+        else:
+            self.tell("This thermometer has no completed session yet. Start one with New session.")
+
+    def action_issued(self) -> None:
+        from app.console.office.issued import IssuedScreen
+
+        self.app.push_screen(IssuedScreen())
+
+    def action_chosen_calibrate(self) -> None:
+        selection, serial, picked = self.chosen, self._serial, self._picked
+        if selection is None or serial is None or self.busy:
+            return
+        if not selection.complete:
+            self.tell(f"{selection.range.name} still needs {selection.still_needs}.\nMeasure that with New session.")
+            return
+        self.work(
+            "Computing the coefficients and uncertainties",
+            lambda: build_calibration(self.record, serial, selection.range.scale, selection.range, picked or None),
+            lambda calibration: self.app.push_screen(CoefficientsScreen(calibration)),
+        )

@@ -1,0 +1,221 @@
+"""A certificate's draft: what blocks its issue, with the way to mend each, and what it will say."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from rich.console import Group, RenderableType
+from textual.binding import Binding, BindingType
+from textual.visual import VisualType
+
+from app import certificates
+from app.certificates import Blocker, Draft, Request
+from app.certificates.content import SIMULATED, Certificate
+from app.certificates.figures import Quantity
+from app.console.base import BaseScreen
+from app.console.dialogs import ConfirmDialog
+from app.console.office.certificate_forms import IssueDialog, ParticularsForm, ask_to_save, marked
+from app.console.office.equipment_forms import ItemForm
+from app.console.office.listing import ListPage
+from app.console.office.review import ReviewScreen
+from app.console.office.settings import LaboratoryForm
+from app.console.office.signing import with_supervisors
+from app.console.office.verifying import verify_and_tell
+from app.console.plain import BAD, CAUTION, GOOD, cell, lines, plain, table
+from db.certificates import StoredCertificate
+from db.equipment import Item
+from db.sessions import APPROVED
+
+_PARTICULARS = {field.name for field in fields(Request)} - {"thermometer", "amends"}
+
+
+def start_certificate(
+    screen: BaseScreen[Any], request: Request, simulated: bool, closed: Callable[[None], None] | None = None
+) -> None:
+    """Ask for the particulars, then show the draft."""
+
+    def filled(request: Request | None) -> None:
+        if request is not None:
+            screen.app.push_screen(DraftScreen(request, simulated), closed)
+
+    screen.app.push_screen(ParticularsForm(request, simulated), filled)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A blocker, with where the console mends it."""
+
+    blocker: Blocker
+    where: str = ""
+    mend: Callable[[], object] | None = None
+
+
+class DraftScreen(ListPage[_Task]):
+    HELP = """
+        The list names all that blocks the issue. Enter goes to where the chosen line is mended, and the draft is made
+        again when you come back. Beneath it is what the certificate says; Tab goes there to scroll.
+
+        A draft can be saved at any time, and is marked DRAFT on every page. Issuing needs a supervisor's passphrase.
+    """
+    HEADINGS = ("Blocks the issue", "Mend it in")
+    WHOLE = ("Mend it in",)
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "chosen_mend", "Mend", priority=True, tooltip="Go to where this is mended"),
+        Binding("p", "particulars", "Particulars", tooltip="The customer, the language and the remarks"),
+        Binding("s", "save", "Save draft", tooltip="As PDF, XML, JSON or CSV, marked DRAFT"),
+        Binding("i", "issue", "Issue", tooltip="Number, sign and store the certificate"),
+        Binding("escape", "back", "Back", tooltip="Leave the draft"),
+    ]
+
+    def __init__(self, request: Request, simulated: bool) -> None:
+        super().__init__(marked("Draft certificate", simulated))
+        self._request, self._simulated = request, simulated
+        self._draft: Draft | None = None
+        self._leaving = False
+
+    def reload(self, wanted: object = None) -> None:
+        if not self._leaving:
+            super().reload(wanted)
+
+    def read(self) -> list[_Task]:
+        self._draft = None
+        draft = certificates.draft(self.record, self._request)
+        sessions = [self.record.sessions.get(each) for each in draft.request.session_ids]
+        setups = [each.setup for each in sessions]
+        used = [item for each in setups for item in (each.thermometer, each.cell, each.readout, each.barometer) if item]
+        items = [self.record.equipment.find(type(item), item.serial) or item for item in used]
+        unapproved = [each.id for each in sessions if each.review != APPROVED]
+        tasks = [self._with_remedy(blocker, items, unapproved) for blocker in draft.blockers]
+        self._draft, self._simulated = draft, SIMULATED in draft.certificate.marks
+        return tasks
+
+    def _with_remedy(self, blocker: Blocker, items: Sequence[Item], unapproved: Sequence[int]) -> _Task:
+        push = self.app.push_screen
+        if blocker.id in _PARTICULARS:
+            return _Task(blocker, "Particulars", self.action_particulars)
+        if blocker.id.startswith("laboratory"):
+            return _Task(
+                blocker,
+                "Laboratory",
+                lambda: self.work("Reading", self.record.laboratory.get, lambda held: push(LaboratoryForm(held))),
+            )
+        if blocker.id == "verification":
+            return _Task(blocker, "Verification", lambda: verify_and_tell(self))
+        numbers = [int(each) for each in re.findall("[0-9]+", blocker.problem)]
+        if blocker.id == "review" and numbers and numbers[0] in unapproved:
+            return _Task(blocker, f"Session {numbers[0]}", lambda: push(ReviewScreen(numbers[0])))
+        if (item := _lacking(blocker, items)) is not None:
+            return _Task(blocker, "Equipment", lambda: push(ItemForm(item)))
+        return _Task(blocker)
+
+    def identity(self, entry: _Task) -> object:
+        return entry.blocker
+
+    def row(self, entry: _Task) -> Sequence[str]:
+        return entry.blocker.problem, entry.where
+
+    def above(self) -> VisualType:
+        if (draft := self._draft) is None:
+            return ""
+        self.set_heading(marked("Draft certificate", self._simulated))
+        if draft.blockers:
+            state = plain(f"✗ It cannot be issued yet: {len(draft.blockers)} to mend.", BAD)
+        else:
+            state = plain("✓ Nothing blocks it. Press s to read the draft as a PDF, and i to issue it.", GOOD)
+        return lines([state, *(plain(f"! {warning}", CAUTION) for warning in draft.warnings)])
+
+    def details(self, entry: _Task) -> VisualType:
+        blocker = entry.blocker
+        # A remedy that names a command is for the command line. Here Enter leads to the same place.
+        remedy = "Press Enter to mend it." if entry.mend and re.search("`|--", blocker.remedy) else blocker.remedy
+        return Group(cell(f"{blocker.problem} {remedy}", "bold"), "", self.unchosen())
+
+    def unchosen(self) -> RenderableType:
+        return Group(*_content(self._draft.certificate)) if self._draft else ""
+
+    def action_chosen_mend(self) -> None:
+        if (task := self.chosen) is not None and not self.busy:
+            if task.mend is None:
+                self.tell(str(task.blocker), "This cannot be mended here")
+            else:
+                task.mend()
+
+    def action_particulars(self) -> None:
+        def filled(request: Request | None) -> None:
+            if request is not None:
+                self._request = request
+                self.reload()
+
+        self.app.push_screen(ParticularsForm(self._request, self._simulated), filled)
+
+    def action_save(self) -> None:
+        if self._draft is not None:
+            ask_to_save(self, marked("Save the draft", self._simulated), self._draft.files)
+
+    def action_issue(self) -> None:
+        if (draft := self._draft) is None or self.busy:
+            return
+        if draft.blockers:
+            self.tell("Mend each line of the list first: Enter goes to where that is done.", "It cannot be issued yet")
+            return
+        request = draft.request  # exactly the sessions that were shown
+        with_supervisors(
+            self, lambda names: self.app.push_screen(IssueDialog(names, request, self._simulated), self._issued)
+        )
+
+    def _issued(self, stored: StoredCertificate | None) -> None:
+        from app.console.office.issued import IssuedScreen
+
+        if stored is not None:
+            self._leaving = True
+            self.app.push_screen(IssuedScreen(stored.number), self._done)
+
+    def _done(self, _: None) -> None:
+        self.call_later(self._leave, True)
+
+    def _leave(self, sure: bool | None) -> None:
+        if sure:
+            self._leaving = True
+            self.dismiss(None)
+
+    def action_back(self) -> None:
+        if self._request.customer or self._request.reason:
+            text = "It is not issued, and the particulars that you typed are not kept."
+            self.app.push_screen(ConfirmDialog("Leave the draft?", text, "Leave it"), self._leave)
+        else:
+            self.dismiss(None)
+
+
+def _lacking(blocker: Blocker, items: Sequence[Item]) -> Item | None:
+    """The item of the register that the blocker names. Of SN-1 and SN-10, the longer."""
+    if blocker.id == "traceability":
+        named = [each for each in items if each.serial in blocker.problem and getattr(each, "traceability", 1) == ""]
+    elif wanted := re.fullmatch(r"Enter (\w+) for (\w+) (.+) in the register\.", blocker.remedy, re.DOTALL):
+        named = [each for each in items if (wanted[3], wanted[2]) == (each.serial, _role(each))]
+    else:
+        return None
+    return max(named, key=lambda each: len(each.serial), default=None)
+
+
+def _role(item: Item) -> str:
+    return str(getattr(item, "role", type(item).__name__.lower()))
+
+
+def _content(certificate: Certificate) -> Iterator[RenderableType]:
+    yield cell(f"{certificate.title}\n{certificate.subject}", "bold")
+    yield from map(cell, certificate.notices)
+    for section in certificate.sections:
+        yield cell(f"\n{section.title}", "bold")
+        yield from map(cell, section.text)
+        if section.rows and section.headings:
+            rows = [[_written(row.get(key)) for key in section.headings] for row in section.rows]
+            yield table(list(section.headings.values()), rows)
+
+
+def _written(value: object) -> str:
+    value = value.value if isinstance(value, Quantity) else value
+    if isinstance(value, bool):
+        return "✓" if value else "✗"
+    return "" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value)

@@ -1,0 +1,113 @@
+"""Control charts: the list, and the chosen one as a plot and a table."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+from rich.console import Group
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.visual import VisualType
+from textual.widgets import Static
+
+from app.console.dialogs import ChoiceDialog
+from app.console.office.listing import ListPage
+from app.console.office.review import ReviewScreen
+from app.console.plain import BAD, cell, plain, table
+from app.console.widgets.menu import Item
+from app.console.widgets.plot import Picture, Plot, Series
+from app.sessions import charts
+from procedures.control_charts import ControlChart
+
+_TIME_UNITS = ((2 * 86400.0, "days", 86400.0), (7200.0, "hours", 3600.0), (0.0, "minutes", 60.0))
+
+
+def chart_picture(chart: ControlChart) -> Picture:
+    if not chart.values:
+        return Picture("No values yet")
+    since_s = np.array([(each.started_at - chart.values[0].started_at).total_seconds() for each in chart.values])
+    name, unit_s = next((name, unit_s) for least_s, name, unit_s in _TIME_UNITS if since_s[-1] >= least_s)
+    x, y = since_s / unit_s, np.array([each.offset_k for each in chart.values]) * 1e3
+    out = np.array([each.out_of_limits for each in chart.values])
+    # Each value's limits reach half-way to its neighbours.
+    edges = np.append((x[1:] + x[:-1]) / 2, x[-1] + 0.03 * x[-1])
+    steps = np.column_stack([edges[:-1], edges[1:]]).ravel()
+    limits = np.array([(each.low_k, each.high_k) for each in chart.values[1:]], dtype=float).reshape(-1, 2) * 1e3
+    series = [Series(steps, np.repeat(limit, 2), quiet=True) for limit in limits.T if len(limit)]
+    series += [Series(x[rows], y[rows], marker) for rows, marker in ((~out, "●"), (out, "✗")) if rows.any()]
+    caption = f"mK against {name}, from the first value · ● in limits · ✗ out · lines: limits"
+    return Picture(caption, series, *(((-1.0, 1.0), (-1.0, 1.0)) if len(x) == 1 else ()))
+
+
+class ChartsScreen(ListPage[ControlChart]):
+    TITLE = "Control charts"
+    HELP = """
+        A thermometer's chart shows its R at the water triple point: a jump means that it was strained. A cell's chart
+        shows W, the ratio of its reading to the water point measured next: a fall means that the cell is getting
+        impure. W depends on the thermometer, so a cell has a chart for each.
+
+        Rejected sessions are left out. Simulated sessions are charted apart, and so are readings that are not at zero
+        power. The values and the source of the limits are beneath the plot; Tab goes there to scroll.
+    """
+    DEFAULT_CSS = """
+    ChartsScreen Listing { max-height: 25%; }
+    ChartsScreen Plot { height: 60%; min-height: 11; margin-bottom: 1; }
+    """
+    HEADINGS = ("Chart", "Point", "Thermometer", "Source", "Values", "State")
+    SPARE = ("Values", "Point")
+    WHOLE = ("Source", "State")
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "chosen_sessions", "Its sessions", priority=True, tooltip="Open a session of the chart"),
+        Binding("v", "chosen_values", "Plot or values", tooltip="Scroll between the plot and the table of values"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._name_line, self._plot, self._values = Static(), Plot(), Static()
+
+    def below(self) -> ComposeResult:
+        yield VerticalScroll(self._name_line, self._plot, self._values, id="details")
+
+    def read(self) -> list[ControlChart]:
+        return sorted(charts.record_charts(self.record), key=lambda chart: (chart.simulated, not chart.flagged))
+
+    def identity(self, entry: ControlChart) -> object:
+        return charts.title(entry)
+
+    def row(self, entry: ControlChart) -> Sequence[str]:
+        source = "SIMULATED" if entry.simulated else "measured"
+        name = f"{entry.quantity} of {entry.cell or entry.thermometer}"
+        return name, entry.point, entry.thermometer, source, str(len(entry.values)), charts.verdict(entry)
+
+    def above(self) -> VisualType:
+        return "" if self.entries else f"There are no charts yet. {charts.NO_CHARTS}"
+
+    def highlighted(self) -> None:
+        self.refresh_bindings()
+        self.query_one("#details").display = self.chosen is not None
+        if (chart := self.chosen) is not None:
+            self._name_line.update(plain(charts.title(chart), BAD if chart.flagged else "bold"))
+            self._plot.show(chart_picture(chart))
+            headings, rows = charts.value_table(chart)
+            stressed = [index for index, each in enumerate(chart.values[::-1]) if each.out_of_limits]
+            self._values.update(Group(*map(cell, charts.notes(chart)), "", table(headings, rows[::-1], stressed)))
+
+    def action_chosen_values(self) -> None:
+        details = self.query_one("#details")
+        details.scroll_to(y=0 if details.scroll_y else self._values.virtual_region.y, animate=False)
+
+    def action_chosen_sessions(self) -> None:
+        if (chart := self.chosen) is None:
+            return
+        rows = zip(chart.values, charts.value_table(chart)[1], strict=True)
+        items = [
+            Item(str(value.session_id), "", f"Session {value.session_id}", f"{row[1]}  {row[3]} mK  {row[5]}")
+            for value, row in sorted(rows, key=lambda pair: (not pair[0].out_of_limits, -pair[0].session_id))
+        ]
+        items += [Item(str(each), "", f"Session {each}", "waits for a water point") for each in chart.unpaired]
+        self.app.push_screen(ChoiceDialog("Open a session", charts.title(chart), items), self._open)
+
+    def _open(self, session_id: str | None) -> None:
+        if session_id:
+            self.app.push_screen(ReviewScreen(int(session_id)))

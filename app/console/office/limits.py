@@ -1,0 +1,98 @@
+"""How flat each point's plateau must be, and for how long."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.visual import VisualType
+
+from app.console.fields import Field, FieldError, QuantityField
+from app.console.form import FormDialog, Values
+from app.console.office.listing import ListPage
+from app.console.plain import plain
+from app.settings import load_settings, save_settings
+from procedures.limits import Limits, default_limits
+from procedures.points import POINTS, FixedPoint, Method, usual_sensor
+from procedures.quantities import DURATION_S, TEMPERATURE_DIFFERENCE_K
+
+
+@dataclass(frozen=True)
+class _Row:
+    point: FixedPoint
+    default: Limits
+    own: Limits | None
+
+    @property
+    def limits(self) -> Limits:
+        return self.own or self.default
+
+
+def _words(limits: Limits) -> tuple[str, str]:
+    return f"±{limits.band_k * 1e3:g} mK", f"{limits.duration_s / 60:g} min"
+
+
+def _store(point: FixedPoint, limits: Limits | None) -> None:
+    settings = load_settings()
+    others = {key: each for key, each in settings.limits.items() if key != point.id}
+    save_settings(replace(settings, limits=others | ({point.id: limits} if limits else {})))
+
+
+class _LimitsDialog(FormDialog[bool]):
+    def __init__(self, row: _Row) -> None:
+        super().__init__(row.point.name, f"The default is {' for '.join(_words(row.default))} ({row.default.source}).")
+        self._row = row
+
+    def fields(self) -> list[Field]:
+        limits = self._row.limits
+        return [
+            QuantityField("band_k", "Flat within ±", TEMPERATURE_DIFFERENCE_K, limits.band_k, "mK", required=True),
+            QuantityField("duration_s", "For at least", DURATION_S, limits.duration_s, "min", required=True),
+        ]
+
+    def submit(self, values: Values) -> bool:
+        limits = Limits(self._row.default.band_k, self._row.default.duration_s)
+        for key, value in values.items():
+            with FieldError.at(key):
+                limits = replace(limits, **{key: value})
+        _store(self._row.point, None if _words(limits) == _words(self._row.default) else limits)
+        return True
+
+
+class LimitsScreen(ListPage[_Row]):
+    TITLE = "Plateau limits"
+    HELP = """
+        A plateau is accepted when its level stays within the band for the time given. A change holds for sessions that
+        start on this computer from now on, whatever their thermometer. Each session keeps the limits that it used.
+    """
+    DEFAULT_CSS = "LimitsScreen Listing { max-height: 80%; }"
+    HEADINGS = ("Point", "Name", "Flat within", "For", "")
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "chosen_change", "Change", priority=True, tooltip="Set your own limits for the point"),
+        Binding("d", "chosen_default", "Default", tooltip="Go back to the default"),
+    ]
+
+    def read(self) -> list[_Row]:
+        settings = load_settings()
+        return [
+            _Row(point, default_limits(point, usual_sensor(point, settings.scale)), settings.limits.get(point.id))
+            for point in POINTS.values()
+            if point.method is not Method.BY_HAND
+        ]
+
+    def identity(self, entry: _Row) -> object:
+        return entry.point.id
+
+    def row(self, entry: _Row) -> Sequence[str]:
+        return entry.point.id, entry.point.name, *_words(entry.limits), "your own" if entry.own else ""
+
+    def details(self, entry: _Row) -> VisualType:
+        return plain(f"{entry.point.name}: {entry.limits.source}.")
+
+    def action_chosen_change(self) -> None:
+        if self.chosen is not None:
+            self.app.push_screen(_LimitsDialog(self.chosen))
+
+    def action_chosen_default(self) -> None:
+        if (row := self.chosen) is not None:
+            self.work("Saving", lambda: _store(row.point, None), lambda _: self.reload())

@@ -1,0 +1,104 @@
+"""Forms that a supervisor signs. A passphrase is masked, and leaves the form as soon as it has been tried."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from app.console.base import Answer, BaseScreen
+from app.console.dialogs import ConfirmDialog
+from app.console.fields import ChoiceField, Field, FieldError, TextField
+from app.console.form import FormDialog, Values
+from app.console.office.typed import remembered
+from db.errors import PassphraseError
+from db.keys import SHORTEST_PASSPHRASE
+
+
+class SigningDialog(FormDialog[Answer]):
+    """Subclasses give their own fields in `asked`, and do the deed in `sign`."""
+
+    WAITING = "Verifying and signing"
+
+    def __init__(self, supervisors: Sequence[str], title: str, text: str, deed: str) -> None:
+        super().__init__(title, text, deed)
+        self._supervisors = supervisors
+
+    def asked(self) -> list[Field]:
+        return []
+
+    def sign(self, values: Values, supervisor: str, passphrase: str) -> Answer:
+        """Runs in a thread."""
+        raise NotImplementedError
+
+    def fields(self) -> list[Field]:
+        if not self._supervisors:
+            return self.asked()
+        options = [(name, name) for name in self._supervisors]
+        return [
+            *self.asked(),
+            ChoiceField("supervisor", "Supervisor who signs", options, remembered("supervisor")),
+            TextField("passphrase", "Their passphrase", required=True, password=True),
+        ]
+
+    def submit(self, values: Values) -> Answer:
+        supervisor = values.get("supervisor", "")
+        outcome = self.sign(values, supervisor, values.get("passphrase", ""))
+        if supervisor:
+            self.console_app.remember({"supervisor": supervisor})
+        return outcome
+
+    def _forget(self) -> None:
+        if self._supervisors:
+            field = self.field("passphrase", TextField)
+            with field.input.prevent(field.input.Changed):
+                field.text = ""
+
+    def submitted(self, outcome: Answer) -> None:
+        self._forget()
+        super().submitted(outcome)
+
+    def refuse(self, error: Exception) -> None:
+        self._forget()
+        super().refuse(FieldError("passphrase", str(error)) if isinstance(error, PassphraseError) else error)
+
+
+class SupervisorDialog(SigningDialog[str]):
+    """Adds a supervisor, and dismisses with the name. All but the first are signed for by another."""
+
+    WAITING = "Making the key"
+
+    def __init__(self, supervisors: Sequence[str]) -> None:
+        text = "The passphrase is not stored and cannot be recovered."
+        super().__init__(supervisors, "Add a supervisor" if supervisors else "The first supervisor", text, "Add")
+
+    def asked(self) -> list[Field]:
+        hint = f"{SHORTEST_PASSPHRASE} characters or more: several words."
+        return [
+            TextField("name", "Name", required=True, hint="As it should stand on certificates."),
+            TextField("new", "New passphrase", required=True, password=True, hint=hint),
+            TextField("again", "The same again", required=True, password=True),
+        ]
+
+    def sign(self, values: Values, supervisor: str, passphrase: str) -> str:
+        if values["new"] != values["again"]:
+            raise FieldError("again", "The two passphrases differ. Type them again.")
+        return self.record.reviews.add_supervisor(values["name"], values["new"], supervisor or None, passphrase).name
+
+
+def with_supervisors(screen: BaseScreen[Any], then: Callable[[list[str]], object]) -> None:
+    """Go on with the supervisors' names. A record that has none is offered its first."""
+
+    def registered(name: str | None) -> None:
+        if name:
+            then([name])
+
+    def register(agreed: bool | None) -> None:
+        if agreed:
+            screen.app.push_screen(SupervisorDialog([]), registered)
+
+    def found(names: list[str]) -> None:
+        if names:
+            then(names)
+        else:
+            text = "This needs a supervisor's signature, and the record has no supervisor yet."
+            screen.app.push_screen(ConfirmDialog("No supervisor", text, "Register the first supervisor"), register)
+
+    screen.work("Reading", lambda: [each.name for each in screen.record.reviews.supervisors()], found)

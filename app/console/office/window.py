@@ -1,0 +1,152 @@
+"""Moving a plateau's window by hand: the curve and the new result follow what is typed."""
+
+import asyncio
+from contextlib import suppress
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.timer import Timer
+from textual.widgets import Static
+
+from app.console.base import explain
+from app.console.curves import whole_run, zoom
+from app.console.fields import Field, TextField
+from app.console.form import FormPage, Values
+from app.console.office.dossier import Dossier
+from app.console.office.typed import actor_field, parse_elapsed_s
+from app.console.plain import BAD, GOOD, lines, plain
+from app.console.widgets.plot import Plot
+from app.sessions.amend import move_window, try_window
+from app.text import format_elapsed, format_reading
+from procedures.errors import InputError
+from procedures.events import Channel
+from procedures.results import Result, Window
+
+_EDGES = ("start", "end")
+_PAUSE_S = 0.25  # of typing, before the preview is computed
+_STEP_S = 60.0
+
+
+class WindowForm(FormPage[bool]):
+    HELP = """
+        The plateau's value comes from the readings inside the window alone. Times count from the session's start, as
+        02:10:00 or 130min. Nothing is stored until you save.
+
+        The earlier result is kept, and the supervisor sees the move with your name and reason. Moving the window is
+        work on the session, so another supervisor must approve it.
+    """
+    DEFAULT_CSS = """
+    WindowForm #body { padding-top: 0; }
+    WindowForm #preview { height: 3; }
+    WindowForm .rows { height: auto; max-height: 9; }
+    WindowForm .hint { height: 1; }
+    """
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("pageup", "nudge(-1)", "Earlier", key_display="PgUp", priority=True, tooltip="A minute earlier"),
+        Binding("pagedown", "nudge(1)", "Later", key_display="PgDn", priority=True, tooltip="A minute later"),
+        Binding("f2", "zoom", "Zoom", key_display="F2", tooltip="The plateau or the whole run"),
+    ]
+
+    def __init__(self, dossier: Dossier) -> None:
+        super().__init__(f"Move the window of {dossier.name}", deed="Move the window")
+        self._dossier, self._present = dossier, dossier.session.result
+        self._first_s = self._present.basis.window_s if self._present else (0.0, dossier.session.elapsed_s)
+        self._tried: tuple[Window, Result | None] = self._first_s, self._present
+        self._whole = self._present is None
+        self._plot, self._preview = Plot(), Static(id="preview")
+        self._pause: Timer | None = None
+
+    def body(self) -> ComposeResult:
+        yield self._plot
+        yield self._preview
+        yield from super().body()
+
+    def fields(self) -> list[Field]:
+        return [
+            *(self._edge(key, first_s) for key, first_s in zip(_EDGES, self._first_s, strict=True)),
+            TextField("reason", "Reason", required=True, hint="The supervisor reads this first."),
+            actor_field(),
+        ]
+
+    def _edge(self, key: str, first_s: float) -> TextField:
+        text = format_elapsed(first_s)
+        hint = f"Like 02:10:00 or 130min. The session ends at {format_elapsed(self._dossier.session.elapsed_s)}."
+
+        def parse(typed: str) -> float:
+            return first_s if typed == text else parse_elapsed_s(typed)
+
+        return TextField(key, key.capitalize(), text, required=True, hint=hint, parse=parse)
+
+    def _window_s(self) -> Window:
+        start_s, end_s = (self.field(key, TextField).read() for key in _EDGES)
+        last_s = self._dossier.session.elapsed_s
+        if not 0 <= start_s < end_s <= last_s:
+            raise InputError(f"The start must come before the end, and both within {format_elapsed(last_s)}.")
+        return start_s, end_s
+
+    def changed(self, key: str) -> None:
+        if key in ("", *_EDGES):
+            if self._pause is not None:
+                self._pause.stop()
+            self._preview.update("Computing…")
+            self._pause = self.set_timer(_PAUSE_S, self._try)
+            if not key:
+                self._draw()
+
+    def _try(self) -> None:
+        try:
+            window_s = self._window_s()
+        except InputError as error:
+            self._preview.update(plain(f"✗ {error}", BAD))
+            return
+        self.run_worker(self._compute(window_s), group="preview", exclusive=True)
+
+    async def _compute(self, window_s: Window) -> None:
+        result = None
+        try:
+            result = await asyncio.to_thread(try_window, self.record, self._dossier.session.id, window_s)
+            self._preview.update(self._compared(result))
+        except Exception as error:
+            self._preview.update(plain(f"✗ {explain(error)}", BAD))
+        self._tried = window_s, result
+        self._draw()
+
+    def _compared(self, result: Result) -> Content:
+        plateau, millikelvin = result.plateau, 1e3 / result.per_kelvin
+        figures = plain(format_reading(result.reading_at_assigned, result.unit), "bold")
+        if self._present is not None:
+            change_mk = (result.reading_at_assigned - self._present.reading_at_assigned) * millikelvin
+            figures += f" · {change_mk:+z.3f} mK from the stored result"
+        figures += f" · u = {plateau.u_value * millikelvin:.3f} mK"
+        if plateau.meets_limits:
+            return lines([figures, plain(f"✓ Within the limits, {plateau.readings} readings", GOOD)])
+        return lines([figures, plain(f"✗ {' '.join(plateau.reasons)}", BAD)])
+
+    def _draw(self) -> None:
+        (window_s, tried), traces, setup = self._tried, self._dossier.traces, self._dossier.session.setup
+        result = tried or self._present
+        if self._whole or result is None:
+            self._plot.show(whole_run(traces[Channel.THERMOMETER], setup.unit, window_s))
+        else:
+            self._plot.show(zoom(setup, traces, result.per_kelvin, window_s, result.basis.limits.band_k, "window"))
+
+    def action_zoom(self) -> None:
+        self._whole = not self._whole
+        self._draw()
+
+    def action_nudge(self, by: int) -> None:
+        """The edge that has the focus, or else both."""
+        edges = [self.field(key, TextField) for key in _EDGES]
+        for edge in [each for each in edges if each.input.has_focus] or edges:
+            with suppress(InputError):
+                edge.text = format_elapsed(min(self._dossier.session.elapsed_s, max(0.0, edge.read() + by * _STEP_S)))
+
+    def submit(self, values: Values) -> bool:
+        window_s = values["start"], values["end"]
+        if self._present is not None and window_s == self._first_s:
+            raise InputError("The window is where it was. Change its start or its end, or press Esc.")
+        move_window(self.record, self._dossier.session.id, window_s, values["actor"], values["reason"])
+        self.console_app.remember({"actor": values["actor"]})
+        return True
