@@ -1,4 +1,4 @@
-"""A certificate's words and numbers in one language. A language is one file in `languages/`."""
+"""A certificate's words and numbers in one language. The words are in `languages/`."""
 
 import functools
 import re
@@ -17,15 +17,20 @@ _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _PLAIN_DECIMALS = 10  # a number with more is written with a power of ten
 
 
+def _read(path: Path) -> dict[str, Any]:
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
 class Language:
     """Call it for a phrase of the certificate's own. `term` translates what the metrology words in English."""
 
     def __init__(self, code: str) -> None:
         self.code = code
-        self._words: dict[str, Any] = tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
+        self._words = _read(_FOLDER / f"{code}.toml")
+        terms = _FOLDER / "terms" / f"{code}.toml"
         self._terms = [
             (re.compile(re.escape(english).replace(r"\{\}", "(.+?)")), translated)
-            for english, translated in self._words.get("terms", {}).items()
+            for english, translated in (_read(terms) if terms.exists() else {}).items()
         ]
 
     def __call__(self, key: str, **values: object) -> str:

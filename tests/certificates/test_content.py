@@ -10,10 +10,12 @@ from app.certificates.dcc import write_dcc
 from app.certificates.sections.coefficients import _DEVIATIONS
 from db.record import open_record
 from procedures.calibration import from_coefficients, ranges_for
+from procedures.checks import Check
 from procedures.equipment import Thermometer
 from procedures.events import EventKind, Source
 from procedures.points import Scale, Sensor
 from procedures.scales import type_s
+from procedures.serial import to_json
 from tests.calibration.realizations import BRIDGE, SPRT, TYPE_S
 from tests.calibration.thermometers import ipts68_warm_w, true_reading
 from tests.certificates import laboratory
@@ -148,6 +150,8 @@ def test_nothing_that_went_wrong_is_hidden(record):
         (EventKind.OVERRIDE, {"step": "plateau", "reason": "The shift ended"}),
         (EventKind.WINDOW, {"start_s": 0, "end_s": 1900, "reason": "A door slammed"}),
         (EventKind.GAP, {"channel": "thermometer", "start_s": 1800, "end_s": 2000, "cause": "cable"}),
+        (EventKind.CHECK, to_json(Check("immersion", "Immersion profile", False, None, None, "", "App. 7"))),
+        (EventKind.NOTE, {"text": "No melt was recorded, so the metal's purity was not checked."}),
     ]
     readout = replace(BRIDGE, traceability="Certificate 9", calibration_due=date(2026, 1, 31))
     session = realize(record, "water-tp", events=events, readout=readout, previous_r_tpw_ohm=25.4, source=Source.MANUAL)
@@ -159,6 +163,8 @@ def test_nothing_that_went_wrong_is_hidden(record):
         "by hand. Reason: A door slammed",
         "missing for 100 s",
         "typed by hand",
+        "FAILED: Immersion profile. The check was not made",
+        "purity was not checked",
         "B-1 was used after its own calibration fell due on 2026-01-31",
     ):
         assert words in said

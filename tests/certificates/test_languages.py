@@ -25,7 +25,7 @@ RUSSIAN = language.language("ru")
 
 def phrases(code):
     words = tomllib.loads((Path(language.__file__).with_name("languages") / f"{code}.toml").read_text(encoding="utf-8"))
-    groups = {name: group for name, group in words.items() if name not in ("terms", "sources", "units", "simulator")}
+    groups = {name: group for name, group in words.items() if name not in ("sources", "units", "simulator")}
     return {
         (name, key): set(re.findall(r"{\w+}", text))
         for name, group in groups.items()

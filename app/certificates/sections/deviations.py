@@ -21,6 +21,7 @@ _SAID_OTHERWISE = re.compile(
     r"These uncertainties were entered after|Session \d+ \S+ failed:|Sessions stored on|The window was chosen by"
 )
 _ADVICE = re.compile(r"(Check|Measure) ")  # to the operator, not to the customer
+_UNCHECKED = "purity was not checked"  # the one note that is a reservation
 _CARRIED = "The reading at the assigned temperature is carried"
 
 
@@ -59,9 +60,11 @@ def reservations(evidence: Evidence, say: Language) -> tuple[str, ...]:
 
 def _failure(check: Check, say: Language) -> str:
     row = check_row(None, check, say)
+    if not isinstance(row["value"], Quantity):
+        return say("deviation.not_shown", **row)
     unit = f" {'× ' * (check.unit == 'ppm')}{row['unit']}".rstrip().replace(" ", "\N{NO-BREAK SPACE}")
-    value = row["value"].value if isinstance(row["value"], Quantity) else "—"
-    return say("deviation.failed", **{**row, "value": value, "criterion": row["criterion"] or "—", "unit": unit})
+    figures = {"value": row["value"].value, "criterion": row["criterion"] or "—", "unit": unit}
+    return say("deviation.failed", **{**row, **figures})
 
 
 def _of_session(session: Session, say: Language) -> Iterator[str]:
@@ -69,7 +72,7 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
     if not result.plateau.meets_limits and not any(c.id == "flatness" and not c.passed for c in session.checks):
         yield say("deviation.not_flat")
     start_s, end_s = result.basis.window_s
-    lost_s = 0.0
+    lost_s, purity_checked = 0.0, any(check.id == "purity" for check in session.checks)
     for event in session.events:
         data = event.data
         if event.kind is EventKind.OVERRIDE:
@@ -79,6 +82,8 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
             yield say("deviation.repeat", step=_step(session, data["step"], say), reason=reason)
         elif event.kind is EventKind.WINDOW:
             yield say("deviation.window", reason=data["reason"])
+        elif event.kind is EventKind.NOTE and _UNCHECKED in data["text"] and not purity_checked:
+            yield say.term(data["text"])
         elif event.kind is EventKind.GAP and data["channel"] == Channel.THERMOMETER:
             lost_s += max(0.0, min(end_s, data["end_s"]) - max(start_s, data["start_s"]))
     if result.basis.moved_by_hand and not any(event.kind is EventKind.WINDOW for event in session.events):
