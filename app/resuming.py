@@ -5,6 +5,7 @@ from app.recording.begin import NOT_RECORDED, resume
 from app.recording.clock import SystemClock
 from app.recording.feed import BenchFeed
 from app.recording.recorder import Recorder, finish_at
+from app.recording.setup import check_current
 from app.simulator.demo import simulation_again
 from app.simulator.feed import USUAL_SPEED
 from db.record import Record
@@ -30,6 +31,7 @@ def resume_session(
     instruments = load_bench(bench) if bench else parse_bench(setup.bench, "the session's bench")
     if instruments.unit != setup.unit:
         raise InputError(f"The session's readings are in {setup.unit}, but this bench reads {instruments.unit}.")
+    check_current(setup, instruments)
     recorder = resume(record, session_id, lambda _, __, last: BenchFeed(instruments, SystemClock(last)), operator)
     if "duration_s" in setup.origin:
         # A plain recording makes up the time that it was asked for and has not had.

@@ -17,6 +17,7 @@ from procedures.events import Channel, Event, EventKind, Setup
 from procedures.limits import Limits, default_limits
 from procedures.plateau import Expectation, evaluate_window, mean_level
 from procedures.points import FixedPoint, find_point
+from procedures.recipes.common import PRESSURE
 from procedures.results import Basis, Result, SelfHeating, Window
 from procedures.sensors import sensitivity_from_reading
 from procedures.traces import EMPTY_TRACE, Trace, Traces
@@ -59,8 +60,14 @@ def measured_pressure(setup: Setup, traces: Traces, window_s: Window) -> tuple[f
 
 
 def typed_pressure_pa(setup: Setup, events: Sequence[Event], window_s: Window) -> float | None:
-    """The typed pressure nearest in time to the end of the window."""
-    typed = [event for event in events if event.kind is EventKind.PRESSURE]
+    """The typed pressure nearest in time to the end of the window. Repeating the step disowns those typed before."""
+    typed: list[Event] = []
+    for event in events:
+        if event.kind is EventKind.PRESSURE:
+            typed.append(event)
+        elif event.kind is EventKind.REPEAT and event.data["step"] == PRESSURE.id:
+            typed = []
+    typed = [event for event in typed if event.elapsed_s >= window_s[0]] or typed
     if not typed:
         return setup.pressure_pa
     nearest = min(typed, key=lambda event: abs(event.elapsed_s - window_s[1]))
@@ -88,7 +95,8 @@ def compute_result(setup: Setup, traces: Traces, basis: Basis) -> Result:
     readings = reduced(readings)
     expectation = Expectation(point.plateau_kind, per_kelvin, basis.limits)
     plateau = evaluate_window(readings.elapsed_s, readings.values, *basis.window_s, expectation)
-    self_heating = _self_heating(basis, [reduced(_readings(traces, (at.start_s, at.end_s))) for at in basis.currents])
+    at_currents = [reduced(one_state(_readings(traces, (at.start_s, at.end_s)))) for at in basis.currents]
+    self_heating = _self_heating(basis, at_currents)
     reading = plateau.value - (self_heating.delta if self_heating else 0.0)
     offset_k = sensor.temperature_k - sensor.assigned_k
     # The slope half-way there takes in the curvature, which a kelvin at the steam point makes visible.
@@ -114,6 +122,11 @@ def compute_result(setup: Setup, traces: Traces, basis: Basis) -> Result:
 
 def _readings(traces: Traces, window_s: Window) -> Trace:
     return traces.get(Channel.THERMOMETER, EMPTY_TRACE).between(*window_s)
+
+
+def one_state(trace: Trace) -> Trace:
+    """A window at another current or depth is marked throughout. In any other, the marked readings do not belong."""
+    return trace if trace.marked.all() else trace.unmarked()
 
 
 def _pressure(setup: Setup, traces: Traces, basis: Basis) -> tuple[float | None, str | None]:

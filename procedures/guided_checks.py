@@ -1,5 +1,6 @@
 """The checks of Appendix 7, each from its measured figures to a verdict."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -27,7 +28,10 @@ HYDROGEN_CONVERSION_K = 0.03  # default: a quarter of the 0.12 K by which normal
 _FLAT_PART = (0.2, 0.8)
 _IN_MELT_K = 0.05
 _COVERAGE = 3.0
-_BANDS_OF_DRIFT = 5  # a linear drift cancels, so the level may leave the flatness band a little
+# A linear drift cancels, so the level may leave the flatness band a little. A current that was not set back shifts it
+# by the whole rise, which does not cancel.
+_BANDS_OF_DRIFT, _SHARE_OF_RISE = 5, 0.2
+BY_HAND_WITHIN = 0.01  # default, of the temperature: it catches a wrong unit or point
 
 
 def _check(check_id: str, name: str, value_k: float, limit_k: float, clause: str, advice: str) -> Check:
@@ -40,10 +44,24 @@ def agreement(rule: Agreement, clause: str, difference_k: float, limits: Limits)
     return _check(rule.id, rule.name, difference_k, limits.band_k, clause, rule.advice)
 
 
-def level_held(drift_k: float, limits: Limits) -> Check:
+def level_held(before: Level, second: Level, after: Level, per_kelvin: float, limits: Limits) -> Check:
+    """The levels are those at the first current, the second, and the first again."""
+    drift_k, rise_k = (after.value - before.value) / per_kelvin, (second.value - before.value) / per_kelvin
+    noise_k = _COVERAGE * math.hypot(before.u_value, after.u_value) / per_kelvin
+    limit_k = min(_BANDS_OF_DRIFT * limits.band_k, max(limits.band_k, noise_k, _SHARE_OF_RISE * rise_k))
     advice = "The plateau was ending, or the current was not set back. Self-heating is not corrected: repeat the steps."
-    name, limit_k = "Return to the first current", _BANDS_OF_DRIFT * limits.band_k
+    name = "Return to the first current"
     return _check("current-return", name, drift_k, limit_k, "§1; the limit is a default", advice)
+
+
+def near_the_point(result: Result) -> Check:
+    """For a temperature typed by hand, which no detector has seen."""
+    offset_k = result.reading_at_assigned + (ICE_POINT_K if result.unit == "degC" else 0.0) - result.assigned_k
+    limit_k = BY_HAND_WITHIN * result.assigned_k
+    passed = within(offset_k, limit_k)
+    detail = "" if passed else f"Check the point, and that the readings were typed in {result.unit}."
+    source = f"{APPENDIX_7} §11; the limit is a default"
+    return Check("near-point", "Reading near the point", passed, offset_k, limit_k, "K", source, detail)
 
 
 def at_least(step_id: str, rule: AtLeast, clause: str, entered: float) -> Check:

@@ -12,6 +12,8 @@ from procedures.traces import Floats, Trace
 PAIRING_S = 120.0
 # A freezing point moves by a few microkelvin for each 100 Pa, so an older barometer reading serves.
 GAS_PRESSURE_AGE_S = 1800.0
+# An open cell is near the room's pressure. A barometer outside this is in another unit or range, and is not used.
+OPEN_CELL_PA = (50e3, 130e3)
 
 
 def paired_pressures_pa(elapsed_s: Floats, barometer: Trace) -> Floats:
@@ -53,6 +55,7 @@ def vapour_pressure_pa(point: FixedPoint, scale: Scale, readings: Trace, baromet
 def gas_pressure_pa(window_s: Window, barometer: Trace) -> float | None:
     """The pressure over an open cell during the window."""
     for start_s in (window_s[0], window_s[0] - GAS_PRESSURE_AGE_S):
-        if len(during := barometer.between(start_s, window_s[1])):
-            return float(np.median(during.values))
+        during_pa = barometer.between(start_s, window_s[1]).values
+        if len(during_pa) and OPEN_CELL_PA[0] <= (pressure_pa := float(np.median(during_pa))) <= OPEN_CELL_PA[1]:
+            return pressure_pa
     return None

@@ -23,6 +23,8 @@ from procedures.recipes.water import MANTLE_STEP
 from procedures.results import Result
 
 STORAGE_ALARM = "storage"
+GUIDANCE_ALARM = "guidance"
+_DECIDE_AGAIN_S = 10.0
 _LAST_TRIES_S = 10.0
 _CLOCK_STEP_S = 2.0
 
@@ -63,6 +65,7 @@ class Recorder:
         self._finished = threading.Event()
         self._started = False
         self._last_moment = feed.now()
+        self._decide_from_s = -math.inf
         self._publish(State.RECORDING)
 
     @property
@@ -169,8 +172,21 @@ class Recorder:
 
     def _decide(self) -> None:
         moment = self.feed.now()
-        while decided := self._realization.decide(moment.elapsed_s):
+        while moment.elapsed_s >= self._decide_from_s and (decided := self._decision(moment.elapsed_s)):
             self._store([item if isinstance(item, Result) else self._stamp(moment, item) for item in decided])
+
+    def _decision(self, elapsed_s: float) -> list[Draft | Result]:
+        """A fault in judging the readings must not stop their recording: resuming would only meet it again."""
+        raised = GUIDANCE_ALARM in self._realization.alarms
+        try:
+            decided = self._realization.decide(elapsed_s)
+        except Exception as error:
+            self._decide_from_s = elapsed_s + _DECIDE_AGAIN_S
+            cause = error if isinstance(error, TriplepointError) else repr(error)
+            advice = "Recording goes on. If this does not clear, override the step or repeat it."
+            alarm = Alarm(GUIDANCE_ALARM, f"The program cannot judge this step: {cause}", advice)
+            return [] if raised else [alarm.raised()]
+        return [Draft(EventKind.ALARM_CLEARED, {"id": GUIDANCE_ALARM}), *decided] if raised else decided
 
     def _follow(self, request: Request, actor: str) -> None:
         moment = self.feed.now()
@@ -182,6 +198,7 @@ class Recorder:
             self.note(self._realization.respond(request, moment.elapsed_s), actor)
             if isinstance(request, commands.Answer) and request.step == MANTLE_STEP:
                 self._date_the_mantle(moment)
+        self._decide_from_s = -math.inf
         self._decide()
 
     def _date_the_mantle(self, moment: Moment) -> None:
@@ -247,9 +264,12 @@ class Recorder:
 
     def _shut_down(self, state: State, message: str) -> None:
         try:
-            self.feed.close()
-            if rescued := self._backlog.close():
-                message = f"{message}\n{len(self._backlog)} entries could not be stored. They are in {rescued}".strip()
+            try:
+                self.feed.close()
+            finally:
+                if rescued := self._backlog.close():
+                    lost = f"{len(self._backlog)} entries could not be stored. They are in {rescued}"
+                    message = f"{message}\n{lost}".strip()
             self._publish(state, message)
         except Exception as error:
             self._snapshot = replace(self._snapshot, state=State.FAILED, message=f"{message} {error}".strip())

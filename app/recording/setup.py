@@ -1,5 +1,6 @@
 """From the operator's choices and the register to the set-up that a session stores."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
@@ -12,13 +13,15 @@ from procedures.equipment import MAX_DEPTH_M, Cell, Instrument, InstrumentRole, 
 from procedures.errors import InputError, TriplepointError, require_within
 from procedures.events import Channel, Setup, Source
 from procedures.limits import default_limits
-from procedures.points import POINTS, WATER_TRIPLE_POINT, FixedPoint, Method, Scale, Sensor, Transition
+from procedures.points import POINTS, WATER_TRIPLE_POINT, FixedPoint, Method, Scale, Sensor, Transition, usual_sensor
 from procedures.recipes import recipe_for
+from procedures.recipes.common import TWO_CURRENTS
 from procedures.scales.assigned import assigned_k
 
 USUAL_CURRENT_A = 1e-3  # App. 7 §1
 _SENSOR_RANGES = {Sensor.PLATINUM.unit: ("h2-tp", "ag"), Sensor.THERMOCOUPLE.unit: ("hg", "cu")}
 _TWO_CELLS_WITHIN = timedelta(days=1)
+_SAME_CURRENT = 2e-3  # relative; it puts under 1 % into the self-heating
 
 
 @dataclass(frozen=True)
@@ -67,16 +70,44 @@ def prepare(record: Record, choices: Choices, bench: Bench, simulated: bool = Fa
     if not setup.operator:
         raise InputError("The operator's name is missing. Give it, so that a supervisor can review the session.")
     require_within("The measuring current", choices.current_a * 1e3, 1e-3, 100, "mA")
+    # A readout in degrees does not say what its sensor is.
+    in_degrees = setup.thermometer is None and setup.unit in ("K", "degC")
+    sensor = usual_sensor(point, setup.scale) if in_degrees else setup.sensor
     setup = replace(
         setup,
         depth_m=_depth_m(choices, point, cell),
         pressure_pa=_pressure_pa(choices, point, cell),
         current_a=choices.current_a if setup.unit == "ohm" else None,
-        limits=load_settings().limits.get(point.id) or default_limits(point, setup.sensor),
+        limits=load_settings().limits.get(point.id) or default_limits(point, sensor),
         mantle_age_s=None if choices.new_mantle else _mantle_age_s(cell),
     )
     recipe_for(setup)  # refuses an optional check that the point does not have
+    check_current(setup, bench)
     return _with_history(record, setup, point)
+
+
+def check_current(setup: Setup, bench: Bench) -> None:
+    """The extrapolation to zero power holds only if the bridge gives the currents that the session records."""
+    channel = bench.channels[Channel.THERMOMETER]
+    if setup.current_a is None or channel.manual:
+        return
+    protocol, chosen = channel.protocol, f"{setup.current_a * 1e3:.4g}mA"
+    if not protocol.can_set_current:
+        if protocol.current_a and not math.isclose(protocol.current_a, setup.current_a, rel_tol=_SAME_CURRENT):
+            raise InputError(
+                f"The measuring current is {chosen}, but the bench file states {protocol.current_a * 1e3:.4g}mA. "
+                "Make both the same as the instrument's."
+            )
+        return
+    for step in TWO_CURRENTS:
+        wanted_a = setup.current_a * (step.current_factor or 1.0)
+        problem = f"Self-heating at {chosen} needs a current of {wanted_a * 1e3:.4g}mA"
+        try:
+            given_a = protocol.nearest_current(wanted_a)[1]
+        except InputError as error:
+            raise InputError(f"{problem}. {error}") from error
+        if not math.isclose(given_a, wanted_a, rel_tol=_SAME_CURRENT):
+            raise InputError(f"{problem}, and the instrument's nearest is {given_a * 1e3:.4g}mA. Choose another.")
 
 
 def _instrument(record: Record, serial: str | None, role: InstrumentRole) -> Instrument | None:
@@ -159,6 +190,7 @@ def _with_history(record: Record, setup: Setup, point: FixedPoint) -> Setup:
         if session.result is not None
         and session.result.unit == "ohm"
         and session.result.self_heating is not None
+        and session.result.plateau.meets_limits
         and session.review != "rejected"
         and (session.setup.source is Source.SIMULATED) == simulated
     ]

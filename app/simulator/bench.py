@@ -67,7 +67,7 @@ class SimulatedBench:
         self._noise = 0.0
         self._heating_k = 8e-3 if "poor-contact" in self._faults else self._chance.uniform(0.6e-3, 1.2e-3)
         self._stem_k = sum(_STEM_ERRORS_K.get(fault, 0.0) for fault in self._faults) or -1e-6
-        self._raised_m = 0.0
+        self._depth_m, self._raised_m = depth_m(point), 0.0
         self._out_k: float | None = None  # the temperature around the thermometer while it is out of the cell
         if point.method in (Method.WATER_TRIPLE, Method.BATH):
             self._out_k = self._point_k + 2.0
@@ -126,7 +126,7 @@ class SimulatedBench:
         return (
             self._point_k
             + self._cell.offset_k()
-            + self._k_per_m * (depth_m(self._point) - self._raised_m)
+            + self._k_per_m * (self._depth_m - self._raised_m)
             + self._k_per_pa * (self._pressure_pa() - self._defining_pa)
             + self._stem_k * math.exp(self._raised_m / _STEM_DECAY_M)
             + (0.12 if "unconverted-hydrogen" in self._faults else 0.0)

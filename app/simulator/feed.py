@@ -21,6 +21,7 @@ INTERVAL_S = 10.0
 _WEATHER_INTERVAL_S = 300.0
 _PROMPT_SPEED, _SUPERCOOL_SPEED = 4.0, 20.0
 _LONGEST_WAIT_S = 0.1
+_UNWATCHED_BATCH = 6  # readings to a transaction, where nobody watches and nothing is urgent
 
 
 class SimulatedFeed:
@@ -53,6 +54,11 @@ class SimulatedFeed:
         """It is read in the recorder's own thread."""
 
     def collect(self, prompt: Prompt | None) -> list[Stamped]:
+        waiting = prompt is not None and not prompt.asks and prompt.step != "nucleate"
+        count = _UNWATCHED_BATCH if waiting and math.isinf(self.speed) else 1
+        return [arrival for _ in range(count) for arrival in self._next(prompt)]
+
+    def _next(self, prompt: Prompt | None) -> list[Stamped]:
         self._pass_time(min(self._due_s), self._speed_for(prompt))
         arrivals: list[Stamped] = []
         for index, sampler in enumerate(self._samplers):

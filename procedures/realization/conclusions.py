@@ -6,9 +6,10 @@ from procedures.corrections import depth_coefficient_k_per_m, takes_pressure
 from procedures.evaluation import compute_result, limits_of, measured_pressure, point_of, typed_pressure_pa
 from procedures.events import Draft, EventKind, Setup
 from procedures.plateau import find_plateaus
-from procedures.points import PlateauKind, Rank
+from procedures.points import Method, PlateauKind, Rank
 from procedures.realization.conditions import Situation
 from procedures.realization.observer import Observer
+from procedures.realization.omissions import omissions
 from procedures.realization.progress import Measurement, Progress
 from procedures.recipes import common, cryogenic, water
 from procedures.recipes.model import Agreement, AtLeast, Flat, Judgement, Settled
@@ -47,10 +48,12 @@ def _melt(now: Situation) -> list[Draft]:
     expectation = now.observer.expectation(PlateauKind.MELT)
     plateaus = find_plateaus(melting.elapsed_s, melting.values, expectation).plateaus if len(melting) else ()
     melts = [plateau for plateau in plateaus if plateau.kind is PlateauKind.MELT]
+    shows_purity = now.step.clause == "§9" and point_of(now.setup).rank is Rank.PRIMARY and now.setup.unit != "uV"
     if not melts:
-        return []
+        unchecked = Draft(EventKind.NOTE, {"text": "No melt was recorded, so the metal's purity was not checked."})
+        return [unchecked] if shows_purity else []
     drafts = [measured_draft(now.step.id, Measurement((melts[-1].start_s, melts[-1].end_s), melts[-1].value))]
-    if now.step.clause == "§9" and point_of(now.setup).rank is Rank.PRIMARY and now.setup.unit != "uV":
+    if shows_purity:
         drafts.append(check_draft(guided_checks.purity(melting, melts[-1], expectation.per_kelvin)))
     return drafts
 
@@ -90,11 +93,18 @@ def evaluate(setup: Setup, progress: Progress, observer: Observer) -> tuple[Resu
     accepted = progress.measured[common.PLATEAU_STEP]
     window_s = progress.measured.get(cryogenic.END_OF_MELT.id, accepted).window_s
     currents, checks = _currents(setup, progress, observer, accepted.window_s)
+    if observer.barometer_covers(window_s) and not all(
+        observer.barometer_covers((at.start_s, at.end_s)) for at in currents
+    ):
+        currents = ()  # a typed pressure is far too coarse to set beside the barometer's for so small a difference
     traces, typed_pa = observer.traces, None
     if takes_pressure(point_of(setup), setup.scale) and measured_pressure(setup, traces, window_s) is None:
         typed_pa = typed_pressure_pa(setup, progress.events, window_s)
     result = compute_result(setup, traces, Basis(window_s, limits_of(setup), currents, typed_pa))
-    return result, [*guided_checks.result_checks(setup, result, mantle_age_s(setup, progress, window_s[0])), *checks]
+    if point_of(setup).method is Method.BY_HAND:
+        checks.append(guided_checks.near_the_point(result))
+    mantle_s = mantle_age_s(setup, progress, window_s[0])
+    return result, [*guided_checks.result_checks(setup, result, mantle_s), *checks, *omissions(setup, progress, result)]
 
 
 def _currents(
@@ -104,8 +114,9 @@ def _currents(
     if setup.current_a is None or any(step.id not in progress.measured for step in common.TWO_CURRENTS):
         return (), []
     before_s = _end_of(observer, accepted_s)
-    drift = observer.level(progress.measured[common.FIRST_CURRENT.id].window_s).value - observer.level(before_s).value
-    held = guided_checks.level_held(drift / observer.expectation().per_kelvin, limits_of(setup))
+    second, after = (observer.level(progress.measured[step.id].window_s) for step in common.TWO_CURRENTS)
+    per_kelvin = observer.expectation().per_kelvin
+    held = guided_checks.level_held(observer.level(before_s), second, after, per_kelvin, limits_of(setup))
     later = (
         CurrentWindow(setup.current_a * (step.current_factor or 1.0), *progress.measured[step.id].window_s)
         for step in common.TWO_CURRENTS

@@ -15,6 +15,7 @@ from procedures.realization.progress import Alarm, Measurement, Progress
 from procedures.recipes import model
 from procedures.recipes.common import PLATEAU_STEP
 from procedures.recipes.model import Step
+from procedures.traces import Trace
 
 NO_NUCLEATION = Alarm(
     "no-nucleation",
@@ -39,15 +40,22 @@ STUCK = Alarm(
 RECOVERING = Alarm(
     "recovering",
     "Readings are set aside while the thermometer settles.",
-    "Make sure that it is at full depth and at the first measuring current.",
+    "It must be at full depth and at the first current. If you marked it as out, mark it as back.",
+)
+UNSETTLED = Alarm(
+    "unsettled",
+    "The level is still moving, so it cannot be averaged.",
+    "Check that the change was made. If the plateau has ended, override this step or repeat an earlier one.",
 )
 FAR_FROM_POINT, PRESSURE_RANGE, BAROMETER_SILENT = "far-from-point", "pressure-range", "barometer-silent"
 ALARM_IDS = frozenset(
-    {NO_NUCLEATION.id, ENDED_EARLY.id, NO_PLATEAU.id, STUCK.id, RECOVERING.id}
+    {NO_NUCLEATION.id, ENDED_EARLY.id, NO_PLATEAU.id, STUCK.id, RECOVERING.id, UNSETTLED.id}
     | {FAR_FROM_POINT, PRESSURE_RANGE, BAROMETER_SILENT}
 )
 _STEADY_K_PER_MIN = 0.005
 _STEADY_AFTER_S = 1200.0
+_FAR_ABOVE_K = 0.5
+_QUARTERS, _QUARTER_SIGMAS = 4, 4.0
 
 
 @dataclass(frozen=True)
@@ -106,14 +114,27 @@ def assess(now: Situation) -> Assessment:
             return Assessment(done=passed or now.ready_s is not None)
 
 
+def far_above_point(now: Situation) -> bool:
+    """Whether the melt is still cooling, well above any level at which it could freeze."""
+    if not isinstance(now.step.until, model.CooledToPoint):
+        return False
+    offset_k = now.observer.offset_k(now.observer.latest())
+    return offset_k is not None and offset_k > now.observer.expectation().nominal_within_k + _FAR_ABOVE_K
+
+
+def _settled_in_cell(now: Situation) -> bool:
+    """A thermometer that was out reads cold and then rises, as a supercooled melt does."""
+    return not now.progress.mark_at(now.elapsed_s)
+
+
 def _ask_again(now: Situation) -> Assessment:
-    detail = "The register has no R(0.01 °C) for this thermometer, so you must judge this. Confirm when it is so."
+    detail = "The register has no exact R(0.01 °C) for this thermometer, so you must judge this. Confirm when it is so."
     return Assessment(done=now.progress.answer_count >= 2, detail=detail, undecidable=True)
 
 
 def _held_beyond(now: Situation, until: model.HeldBeyond) -> Assessment:
     expectation = now.observer.expectation()
-    if expectation.nominal is None:
+    if expectation.nominal is None or now.observer.rough:
         return _ask_again(now)
     side = 1.0 if until.offset_k > 0 else -1.0
     needed_k = max(abs(until.offset_k), min(until.most_k, expectation.nominal_within_k))
@@ -134,14 +155,19 @@ def _cooled_to_point(now: Situation) -> Assessment:
     if flatness is not None and flatness.found:
         return Assessment(done=True)
     offset_k = now.observer.offset_k(now.observer.latest())
+    if now.observer.expectation().nominal is None or now.observer.rough:
+        return _ask_again(now)
     if offset_k is None:
-        return _ask_again(now) if now.observer.expectation().nominal is None else Assessment()
-    reached = offset_k <= now.observer.expectation().nominal_within_k and not now.progress.withdrawn
+        return Assessment()
+    reached = offset_k <= now.observer.expectation().nominal_within_k and _settled_in_cell(now)
     return Assessment(done=reached, detail=f"Now {offset_k:+.2f} K from the point.")
 
 
 def _recalescence(now: Situation, until: model.Recalescence) -> Assessment:
-    trace = now.observer.thermometer.between(now.started_s)
+    flatness = now.observer.flatness
+    if flatness is not None and flatness.found:
+        return Assessment(done=True)  # the rise was small, or came while nothing was recorded
+    trace = now.observer.thermometer.between(now.started_s).unmarked()
     if len(trace) < 4:
         return Assessment()
     recent = trace.between(min(now.elapsed_s - until.within_s, trace.elapsed_s[-4])).values
@@ -149,10 +175,10 @@ def _recalescence(now: Situation, until: model.Recalescence) -> Assessment:
     bottom = float(np.maximum(recent[:-2], recent[1:-1]).min())
     rise_k = (float(recent[-2:].min()) - bottom) / now.observer.expectation().per_kelvin
     offset_k = now.observer.offset_k(now.observer.latest())
-    too_cold = offset_k is not None and offset_k < -until.give_up_k
+    too_cold = offset_k is not None and offset_k < -until.give_up_k and _settled_in_cell(now)
     overdue = too_cold or now.elapsed_s - (now.ready_s or now.elapsed_s) > until.give_up_s
     return Assessment(
-        done=rise_k >= until.rise_k and not now.progress.withdrawn,
+        done=rise_k >= until.rise_k and _settled_in_cell(now),
         alarms=(NO_NUCLEATION,) if overdue else (),
         detail="" if offset_k is None else f"Now {offset_k:+.1f} K from the point.",
     )
@@ -160,7 +186,8 @@ def _recalescence(now: Situation, until: model.Recalescence) -> Assessment:
 
 def _flat(now: Situation, until: model.Flat) -> Assessment:
     flatness, expectation = now.observer.flatness, now.observer.expectation()
-    alarms = [*_pressure_alarms(now), *_far_from_point(now)]
+    # Where a plateau was found, a reading far from the point is only its end.
+    alarms = [*_pressure_alarms(now), *(() if flatness and flatness.found else _far_from_point(now))]
     if now.elapsed_s - now.started_s > until.overdue_s + expectation.limits.duration_s and not alarms:
         alarms.append(NO_PLATEAU)
     if flatness is None:
@@ -199,18 +226,15 @@ def _far_from_point(now: Situation) -> list[Alarm]:
 
 
 def _pressure_alarms(now: Situation) -> list[Alarm]:
-    point, barometer = point_of(now.setup), now.observer.barometer
-    if not follows_vapour_pressure(point) or not len(barometer):
+    if not now.observer.follows_barometer():
         return []
-    if now.elapsed_s - barometer.elapsed_s[-1] > reduction.PAIRING_S:
-        if (now.progress.typed_pressure_s or 0.0) > barometer.elapsed_s[-1] + reduction.PAIRING_S:
-            return []
+    if now.elapsed_s - max(now.observer.barometer.elapsed_s[-1], now.progress.resumed_s) > reduction.PAIRING_S:
         text = "With no pressure, the readings cannot be reduced to constant pressure, so the plateau waits."
         return [Alarm(BAROMETER_SILENT, text, "Restore the barometer, or hold the pressure steady and type it in.")]
-    low_pa, high_pa = pressure_range_pa(point, now.setup.scale)
-    if low_pa <= barometer.values[-1] <= high_pa:
+    if now.observer.barometer_in_range():
         return []
-    advice = f"Bring it between {low_pa / 1e3:.2f} and {high_pa / 1e3:.2f} kPa."
+    low_pa, high_pa = pressure_range_pa(point_of(now.setup), now.setup.scale)
+    advice = f"Bring it between {low_pa / 1e3:.2f} and {high_pa / 1e3:.2f} kPa. If the barometer is wrong, type it in."
     return [Alarm(PRESSURE_RANGE, "The pressure is outside the range of this point's equation.", advice)]
 
 
@@ -221,7 +245,8 @@ def _plateau_over(now: Situation) -> Assessment:
         return Assessment()
     start_s, end_s = accepted.window_s
     for plateau in detector.analysis().plateaus:
-        if plateau.start_s < end_s and plateau.end_s > start_s and plateau.meets_limits:
+        disowned = plateau.start_s < now.progress.plateau_repeated_s
+        if plateau.start_s < end_s and plateau.end_s > start_s and plateau.meets_limits and not disowned:
             return Assessment(done=True, measurement=Measurement((plateau.start_s, plateau.end_s), plateau.value))
     return Assessment(done=True)
 
@@ -229,20 +254,38 @@ def _plateau_over(now: Situation) -> Assessment:
 def _settled(now: Situation, until: model.Settled) -> Assessment:
     if now.ready_s is None or now.progress.withdrawn:
         return Assessment()
-    start_s = max(now.ready_s + until.settle_s, now.progress.interrupted_s)
+    start_s = max(now.ready_s, now.progress.interrupted_s) + until.settle_s
     fraction = min(1.0, (now.elapsed_s - now.ready_s) / max(start_s + until.measure_s - now.ready_s, 1e-9))
     trace = now.observer.thermometer.between(start_s)
     alarms = tuple(_pressure_alarms(now))
     if len(trace) < until.readings or trace.elapsed_s[-1] - start_s < until.measure_s:
         enough = len(trace) / until.readings if now.elapsed_s >= start_s + until.measure_s else 1.0
         return Assessment(alarms=alarms, fraction=min(fraction, enough))
-    if len(now.observer.reduced(trace)) < until.readings:
+    if until.measure_s:
+        trace = trace.between(min(trace.elapsed_s[-1] - until.measure_s, trace.elapsed_s[-until.readings]))
+    reduced = now.observer.reduced(trace)
+    if len(reduced) < max(until.readings, len(trace) / 2):
         return Assessment(alarms=alarms, fraction=fraction)
+    # What is left to settle at each of the two currents adds up in the result, so each gets half the band.
+    band = now.observer.expectation().band / (2 if now.step.current_factor else 1)
+    if until.measure_s and not _is_steady(reduced, band):
+        overdue = now.elapsed_s - start_s > until.measure_s + until.overdue_s
+        detail = "Waiting for the level to settle."
+        return Assessment(alarms=(*alarms, UNSETTLED) if overdue else alarms, fraction=fraction, detail=detail)
     window_s = (float(trace.elapsed_s[0]), float(trace.elapsed_s[-1]))
     try:
         return Assessment(done=True, measurement=Measurement(window_s, now.observer.level(window_s).value))
     except InputError:
         return Assessment(alarms=alarms, fraction=fraction)
+
+
+def _is_steady(trace: Trace, band: float) -> bool:
+    """Whether the quarters of a window agree. A late change, or a slow thermometer, shows as a step or a creep."""
+    values = trace.values
+    noise = float(np.median(np.abs(np.diff(values)))) / 0.954  # the median step of Gaussian noise, in sigmas
+    despiked = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
+    means = [float(part.mean()) for part in np.array_split(despiked, min(_QUARTERS, len(despiked)))]
+    return max(means) - min(means) <= max(band, _QUARTER_SIGMAS * noise / math.sqrt(len(values) / _QUARTERS))
 
 
 def _pressure_known(now: Situation) -> bool:
@@ -252,4 +295,5 @@ def _pressure_known(now: Situation) -> bool:
     typed_s = now.progress.typed_pressure_s
     if follows_vapour_pressure(point_of(now.setup)):
         return typed_s is not None and typed_s >= accepted.window_s[0]  # one typed at set-up is hours old
-    return typed_s is not None or now.setup.pressure_pa is not None
+    repeated = now.started_s == now.progress.repeated_s
+    return typed_s is not None or (now.setup.pressure_pa is not None and not repeated)

@@ -15,11 +15,12 @@ from procedures.realization.observer import Observer
 from procedures.realization.progress import Alarm, Measurement, Progress
 from procedures.recipes import recipe_for
 from procedures.recipes.common import PLATEAU_STEP, RESULT
-from procedures.recipes.model import AtLeast, Entry, PressureKnown, Step
+from procedures.recipes.model import AtLeast, Entry, Flat, PressureKnown, Step
 from procedures.results import Result
 from procedures.traces import Traces
 
 NO_RESULT = "no-result"
+_SECOND_ANSWER_S = 30.0  # a second confirmation sooner than this is one key pressed twice
 _PARSERS = {
     Entry.TEMPERATURE: quantities.parse_temperature_k,
     Entry.DURATION: quantities.DURATION_S.parse,
@@ -51,8 +52,8 @@ class Realization:
 
     @property
     def at_result(self) -> bool:
-        """Whether the last step is reached, so that the latest stored result is the present one."""
-        return self.step is RESULT or self._progress.ended is EventKind.COMPLETED
+        """Whether the latest stored result is the present one, and not one from before a repeat."""
+        return (self.step is RESULT and self._progress.checked) or self._progress.ended is EventKind.COMPLETED
 
     @property
     def traces(self) -> Traces:
@@ -90,7 +91,7 @@ class Realization:
         if progress.step is RESULT and self._result is None:
             return self._evaluate()
         now = self._situation(progress.step, elapsed_s)
-        self._observer.look()
+        self._observer.look(seldom=conditions.far_above_point(now))
         self._assessment = assessment = conditions.assess(now)
         if assessment.done:
             return [*conclusions.conclude(now, assessment.measurement), *self._alarm_changes(()), self._onward()]
@@ -128,7 +129,7 @@ class Realization:
             raise InputError("This session has ended. Start a new one.")
         match command:
             case commands.Answer():
-                return self._answer(command)
+                return self._answer(command, elapsed_s)
             case commands.Note(text):
                 return [Draft(EventKind.NOTE, {"text": _required(text, "The note")})]
             case commands.Repeat(step_id, reason):
@@ -145,6 +146,8 @@ class Realization:
                     raise InputError("A guided session ends with its last step. Go on, or abort it with a reason.")
                 return [Draft(EventKind.COMPLETED)]
             case commands.TypedPressure(pressure_pa, how):
+                if self._result is not None:
+                    raise InputError("The result is already computed. To change its pressure, repeat that step.")
                 # Refuses a pressure outside the point's range now, while it can be typed again.
                 temperature_at_sensor(point_of(self.setup), self.setup.scale, pressure_pa=pressure_pa)
                 typed = Draft(EventKind.PRESSURE, {"pressure_pa": pressure_pa, "how": how})
@@ -157,32 +160,43 @@ class Realization:
             raise InputError("The step has changed meanwhile. Read the new prompt.")
         return self.step
 
-    def _answer(self, answer: commands.Answer) -> list[Draft]:
+    def _answer(self, answer: commands.Answer, elapsed_s: float) -> list[Draft]:
         step = self._present(answer.step)
         prompt = self._prompt(step)
         if not prompt.asks:
             raise InputError("The readings end this step by themselves. To end it sooner, override it with a reason.")
+        answered_s = self._progress.answered_s
+        if answered_s is not None and elapsed_s - answered_s < _SECOND_ANSWER_S:
+            raise InputError("You have only just confirmed this step. Confirm again when the sample is ready.")
         if prompt.entry is None:
             return [Draft(EventKind.ANSWER, {"step": step.id})]
         value = _PARSERS[prompt.entry](answer.text)
         if prompt.entry is Entry.PRESSURE:
-            return self.respond(commands.TypedPressure(value), 0.0)
+            return self.respond(commands.TypedPressure(value), elapsed_s)
         return [Draft(EventKind.ANSWER, {"step": step.id, "value": value})]
 
     def _override(self, command: commands.Override, elapsed_s: float) -> list[Draft]:
         step = self._present(command.step)
-        drafts = [Draft(EventKind.OVERRIDE, {"step": step.id, "reason": _required(command.reason, "The reason")})]
+        data: dict[str, object] = {"step": step.id, "reason": _required(command.reason, "The reason")}
         if step is RESULT:
             raise InputError("The last step cannot be overridden. Confirm it, repeat an earlier one, or abort.")
+        drafts = []
         if step.id == PLATEAU_STEP:
             drafts.append(conclusions.measured_draft(step.id, self._best_window(step, elapsed_s)))
-        return [*drafts, *self._alarm_changes(()), self._onward()]
+            if isinstance(step.until, Flat):
+                flatness = self._observer.flatness
+                data["plateau_found"] = flatness is not None and (flatness.found or flatness.ended)
+        return [Draft(EventKind.OVERRIDE, data), *drafts, *self._alarm_changes(()), self._onward()]
 
     def _best_window(self, step: Step, elapsed_s: float) -> Measurement:
         """What an override of the plateau accepts: the window on the screen, or else the latest readings."""
         flatness = self._observer.flatness
         start_s = max(self._progress.started_s[step.id], elapsed_s - limits_of(self.setup).duration_s)
-        window_s = flatness.window_s if flatness and flatness.window_s else (start_s, elapsed_s)
+        # It ends at a reading, since one that is still on its way to the record must not fall inside it later.
+        times_s = self._observer.thermometer.elapsed_s
+        window_s = (start_s, float(times_s[-1]) if len(times_s) else start_s)
+        if flatness and flatness.window_s and flatness.window_s[1] > self._progress.plateau_repeated_s:
+            window_s = (max(flatness.window_s[0], self._progress.plateau_repeated_s), flatness.window_s[1])
         try:
             return Measurement(window_s, self._observer.plateau_in(window_s).value)
         except InputError as error:

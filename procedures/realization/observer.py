@@ -7,7 +7,7 @@ import numpy as np
 
 from procedures import reduction
 from procedures.corrections import defining_pressure_pa, follows_vapour_pressure
-from procedures.evaluation import limits_of, point_of, typed_pressure_pa
+from procedures.evaluation import limits_of, one_state, point_of, typed_pressure_pa
 from procedures.events import Channel, Reading, Setup
 from procedures.plateau import (
     Expectation,
@@ -23,15 +23,19 @@ from procedures.points import Method, PlateauKind
 from procedures.realization.progress import Progress
 from procedures.recipes.freezing import MELT_STEP
 from procedures.results import Window
-from procedures.traces import EMPTY_TRACE, GrowingTrace, Trace, Traces
+from procedures.traces import EMPTY_TRACE, Floats, GrowingTrace, Trace, Traces
 
 # The water point is what R(0.01 °C) is learnt from, so the register's rough figure must not rule a plateau out.
 _WATER_POINT_WITHIN_K = 2.0
 # The same cell's melt, seen with the same thermometer, locates the freeze far better than a nominal value.
-_FROM_MELT_WITHIN_K = 0.05
+_FROM_MELT_WITHIN_K, _FROM_MELT_BANDS = 0.05, 25
+# A registered R(0.01 °C) whose last digit is worth more than this at the point cannot tell liquid from solid.
+_ROUGH_K = 0.1
 _RATE_SPAN_S = 180.0
 # The detector looks again after this many readings or this much time, whichever comes first.
 _LOOK_EVERY_READINGS, _LOOK_EVERY_S = 10, 60.0
+_SELDOM_S = 300.0
+_RECENT_PRESSURES = 5
 
 
 class Observer:
@@ -44,6 +48,7 @@ class Observer:
         self._detector: LiveDetector | None = None
         self._fed_until_s = -math.inf
         self.flatness: LiveStatus | None = None
+        self.rough = False  # the nominal value rests on a round figure in the register
 
     def add(self, reading: Reading) -> None:
         self._growing[reading.channel].append(reading.elapsed_s, reading.value, bool(reading.mark))
@@ -74,12 +79,25 @@ class Observer:
             hint = 1.05 ** round(math.log(latest, 1.05))  # in steps, so that the detector is seldom rebuilt
         if self._expected is None or self._expected[0] != (hint, melt):
             expectation = expect(point, setup.scale, setup.unit, setup.r_tpw_ohm, limits_of(setup), hint)
+            rounding_k = 0.0 if melt is not None else self._rounding_k(expectation)
+            self.rough = rounding_k > _ROUGH_K
             if melt is not None:
-                expectation = replace(expectation, nominal=melt.value, nominal_within_k=_FROM_MELT_WITHIN_K)
+                within_k = max(_FROM_MELT_WITHIN_K, _FROM_MELT_BANDS * expectation.limits.band_k)
+                expectation = replace(expectation, nominal=melt.value, nominal_within_k=within_k)
             elif point.method is Method.WATER_TRIPLE:
                 expectation = replace(expectation, nominal_within_k=_WATER_POINT_WITHIN_K)
+            else:
+                expectation = replace(expectation, nominal_within_k=expectation.nominal_within_k + rounding_k)
             self._expected = (hint, melt), expectation
         return self._expected[1] if kind is None else replace(self._expected[1], kind=kind)
+
+    def _rounding_k(self, expectation: Expectation) -> float:
+        """What the last digit of R(0.01 °C) is worth at the point: 25.5 Ω leaves 3 K open at zinc."""
+        r_tpw_ohm = self._setup.r_tpw_ohm
+        if self._setup.unit != "ohm" or r_tpw_ohm is None or expectation.nominal is None:
+            return 0.0
+        decimals = len(f"{r_tpw_ohm:.9f}".rstrip("0").partition(".")[2])
+        return 10.0**-decimals / r_tpw_ohm * expectation.nominal / expectation.per_kelvin
 
     def offset_k(self, value: float | None) -> float | None:
         """How far a reading is from the expected plateau, where that is known."""
@@ -100,10 +118,12 @@ class Observer:
 
     def reduced(self, trace: Trace) -> Trace:
         """For a boiling point with a barometer, the readings at the defining pressure; otherwise as they are."""
-        point, scale = point_of(self._setup), self._setup.scale
-        if not len(trace) or not self._follows_barometer():
+        if not len(trace) or not self.follows_barometer():
             return trace
-        pressures_pa = reduction.paired_pressures_pa(trace.elapsed_s, self.barometer)
+        return self._at_defining_pressure(trace, reduction.paired_pressures_pa(trace.elapsed_s, self.barometer))
+
+    def _at_defining_pressure(self, trace: Trace, pressures_pa: Floats) -> Trace:
+        point, scale = point_of(self._setup), self._setup.scale
         to_pa, per_kelvin = defining_pressure_pa(point, scale), self.expectation().per_kelvin
         return reduction.reduce_to_pressure(point, scale, trace, pressures_pa, to_pa, per_kelvin)
 
@@ -113,42 +133,55 @@ class Observer:
 
     def level(self, window_s: Window) -> Level:
         """The mean of a window, comparable with that of any other window of the session."""
-        trace = self.thermometer.between(*window_s)
-        trace = self.reduced(trace if trace.marked.all() else trace.unmarked())
-        point = point_of(self._setup)
-        typed_pa = typed_pressure_pa(self._setup, self._progress.events, window_s)
-        if follows_vapour_pressure(point) and not self._follows_barometer() and typed_pa is not None:
-            to_pa, per_kelvin = defining_pressure_pa(point, self._setup.scale), self.expectation().per_kelvin
-            pressures_pa = np.full(len(trace), typed_pa)
-            trace = reduction.reduce_to_pressure(point, self._setup.scale, trace, pressures_pa, to_pa, per_kelvin)
+        trace = one_state(self.thermometer.between(*window_s))
+        if self.barometer_covers(window_s):
+            trace = self._at_defining_pressure(trace, reduction.paired_pressures_pa(trace.elapsed_s, self.barometer))
+        elif follows_vapour_pressure(point_of(self._setup)):
+            typed_pa = typed_pressure_pa(self._setup, self._progress.events, window_s)
+            if typed_pa is not None:
+                trace = self._at_defining_pressure(trace, np.full(len(trace), typed_pa))
         return mean_level(trace.elapsed_s, trace.values)
 
-    def _follows_barometer(self) -> bool:
-        """A pressure typed after the barometer's last reading means that the operator has given up on it."""
+    def barometer_covers(self, window_s: Window) -> bool:
+        """Whether these readings of a boiling point can be reduced with the barometer."""
+        point, trace = point_of(self._setup), one_state(self.thermometer.between(*window_s))
+        return (
+            follows_vapour_pressure(point)
+            and reduction.vapour_pressure_pa(point, self._setup.scale, trace, self.barometer) is not None
+        )
+
+    def barometer_in_range(self) -> bool:
+        """One spike does not put it out of range."""
+        recent_pa = self.barometer.values[-_RECENT_PRESSURES:]
+        return bool(reduction.usable(point_of(self._setup), self._setup.scale, recent_pa).any())
+
+    def follows_barometer(self) -> bool:
+        """A pressure typed while the barometer is silent or out of range means that the operator has given up on it."""
         if not follows_vapour_pressure(point_of(self._setup)) or not len(self.barometer):
             return False
         typed_s = self._progress.typed_pressure_s
-        return typed_s is None or typed_s <= self.barometer.elapsed_s[-1] + reduction.PAIRING_S
+        if typed_s is None:
+            return True
+        return typed_s <= self.barometer.elapsed_s[-1] + reduction.PAIRING_S and self.barometer_in_range()
 
     @property
     def detector(self) -> LiveDetector | None:
         return self._detector
 
-    def look(self) -> bool:
+    def look(self, seldom: bool = False) -> bool:
         """Feed new readings to the detector when they are due. Returns whether `flatness` was renewed."""
         progress = self._progress
         watching = [step for step in progress.steps[: progress.index + 1] if step.watch is not None]
         if not watching:
             self._watched = self._detector = self.flatness = None
             return False
-        watched = (progress.started_s[watching[-1].id], self.expectation(watching[-1].watch), self._follows_barometer())
+        watched = (progress.started_s[watching[-1].id], self.expectation(watching[-1].watch), self.follows_barometer())
         if self._detector is None or watched != self._watched:
             self._watched, self._detector, self.flatness = watched, LiveDetector(watched[1]), None
             self._fed_until_s = watched[0]
         fresh = self.thermometer.between(math.nextafter(self._fed_until_s, math.inf))
-        if not len(fresh) or (
-            len(fresh) < _LOOK_EVERY_READINGS and fresh.elapsed_s[-1] - self._fed_until_s < _LOOK_EVERY_S
-        ):
+        waited_s = fresh.elapsed_s[-1] - self._fed_until_s if len(fresh) else 0.0
+        if waited_s < (_SELDOM_S if seldom else _LOOK_EVERY_S) and (seldom or len(fresh) < _LOOK_EVERY_READINGS):
             return False
         self._fed_until_s = float(fresh.elapsed_s[-1])
         usable = self.reduced(fresh.unmarked())

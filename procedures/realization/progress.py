@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from procedures.checks import Check
-from procedures.events import Draft, Event, EventKind, Mark
+from procedures.events import Channel, Draft, Event, EventKind, Mark
+from procedures.recipes.common import PLATEAU_STEP, PRESSURE
 from procedures.recipes.model import Step, Steps
 from procedures.results import Window
 from procedures.serial import from_json
@@ -45,8 +46,13 @@ class Progress:
         self.withdrawn = False
         self.repeated_s = 0.0  # no plateau window starts before the last repeat
         self.interrupted_s = 0.0  # and no average runs across a gap or a withdrawal
+        self.resumed_s = 0.0
         self.recovering_until_s = -1.0
         self.typed_pressure_s: float | None = None
+        self.plateau_repeated_s = 0.0
+        self.plateau_unproven = False  # it was overridden while the curve showed none
+        self.checked = False  # since the step began; at the last step, checks are stored with their result
+        self._displaced = False  # the last thing done left the thermometer above full depth
 
     @property
     def step(self) -> Step | None:
@@ -69,25 +75,31 @@ class Progress:
                 self.answered_s = event.elapsed_s
                 self.answer_count += 1
                 self.answers[data["step"]] = event
+                if self.step is not None and (self.step.raised_m or self.step.mark is Mark.DEPTH):
+                    self._displaced = bool(self.step.raised_m)
             case EventKind.MEASURED:
                 self.measured[data["step"]] = Measurement((data["start_s"], data["end_s"]), data["value"])
             case EventKind.OVERRIDE:
                 self.overridden.add(data["step"])
+                self.plateau_unproven |= data.get("plateau_found") is False
                 self._leave_early(event.elapsed_s)
             case EventKind.REPEAT:
-                self.repeated_s = event.elapsed_s
-                self._leave_early(event.elapsed_s)
+                self._repeat(data["step"], event.elapsed_s)
             case EventKind.WITHDRAWN:
                 self.withdrawn = bool(data["out"])
                 self.interrupted_s = self.recovering_until_s = event.elapsed_s + _RECOVERY_S
-            case EventKind.RESUMED | EventKind.GAP if data.get("channel", "thermometer") == "thermometer":
+            case EventKind.RESUMED:
+                self.resumed_s = event.elapsed_s
+                self.interrupted_s = max(self.interrupted_s, event.elapsed_s)
+            case EventKind.GAP if data["channel"] == Channel.THERMOMETER:
                 # One lost reading must not restart an average; a real break does.
-                if event.kind is EventKind.RESUMED or data["end_s"] - data["start_s"] > _RECOVERY_S / 4:
+                if data["end_s"] - data["start_s"] > _RECOVERY_S / 4:
                     self.interrupted_s = max(self.interrupted_s, event.elapsed_s)
             case EventKind.PRESSURE:
                 self.typed_pressure_s = event.elapsed_s
             case EventKind.CHECK:
                 self.checks[data["id"]] = from_json(Check, data)
+                self.checked = True
             case EventKind.ALARM:
                 self.alarms[data["id"]] = Alarm(data["id"], data["text"], data["advice"])
             case EventKind.ALARM_CLEARED:
@@ -101,11 +113,23 @@ class Progress:
             return  # a step of another version's recipe; the nearest known one before it holds
         self.index = ids.index(step_id)
         self.started_s[step_id] = elapsed_s
-        self.answered_s, self.answer_count = None, 0
+        self.answered_s, self.answer_count, self.checked = None, 0, False
+        if step_id == PLATEAU_STEP:
+            self.plateau_unproven = False
         for later in ids[self.index :]:
             self.measured.pop(later, None)
             self.answers.pop(later, None)
             self.overridden.discard(later)
+
+    def _repeat(self, step_id: str, elapsed_s: float) -> None:
+        self.repeated_s = elapsed_s
+        self._leave_early(elapsed_s)
+        if self._displaced:
+            self.recovering_until_s, self._displaced = elapsed_s + _RECOVERY_S, False
+        if step_id == PLATEAU_STEP:
+            self.plateau_repeated_s = elapsed_s
+        elif step_id == PRESSURE.id:
+            self.typed_pressure_s = None
 
     def _leave_early(self, elapsed_s: float) -> None:
         if self.step is not None and self.step.mark in (Mark.CURRENT, Mark.DEPTH):

@@ -103,8 +103,8 @@ HOMOGENEITY: Steps = (
 )
 
 
-def _annealed(step_id: str, title: str, clause: str, what: str, minimum_degc: float) -> Step:
-    instruction = f"Anneal {what} at {minimum_degc:g} °C or above. Type the temperature that it reached."
+def _annealed(step_id: str, title: str, clause: str, what: str, minimum_degc: float, how_long: str = "") -> Step:
+    instruction = f"Anneal {what} at {minimum_degc:g} °C or above{how_long}. Type the temperature that it reached."
     until = AtLeast(Entry.TEMPERATURE, minimum_degc + ICE_POINT_K, f"Annealing temperature of {what}")
     return Step(step_id, title, clause, instruction, until, mark=Mark.OUT)
 
@@ -123,5 +123,5 @@ PLATINUM_ANNEALING: Steps = (
 THERMOCOUPLE_ANNEALING: Steps = (
     _annealed("annealing-platinum", "Anneal Pt", "§2", "the platinum wire", 1100),
     _annealed("annealing-rhodium", "Anneal PtRh", "§2", "the platinum-rhodium wire", 1450),
-    _annealed("annealing", "Anneal whole", "§2", "the assembled thermocouple", 1100),
+    _annealed("annealing", "Anneal whole", "§2", "the assembled thermocouple", 1100, ", until its emf is stable"),
 )

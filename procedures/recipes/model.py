@@ -74,11 +74,12 @@ class PlateauOver:
 
 @dataclass(frozen=True)
 class Settled:
-    """After the change, `settle_s` pass and then readings are averaged for `measure_s`."""
+    """After the change, `settle_s` pass. Then the first `measure_s` of steady readings are averaged."""
 
     settle_s: float = 120.0
     measure_s: float = 240.0
     readings: int = 5
+    overdue_s: float = 900.0
 
 
 @dataclass(frozen=True)

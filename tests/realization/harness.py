@@ -1,5 +1,7 @@
 """A realization on the simulated physics, with no socket and no record, so that a whole day takes a moment."""
 
+import copy
+import functools
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -10,7 +12,7 @@ from app.simulator.faults import find_faults
 from app.simulator.feed import INTERVAL_S, replay
 from app.simulator.pilot import Pilot
 from procedures.corrections import takes_depth, takes_pressure
-from procedures.events import PROGRAM, Channel, Event, Reading, Setup, Source
+from procedures.events import PROGRAM, Channel, Draft, Event, EventKind, Reading, Setup, Source
 from procedures.points import Scale, find_point
 from procedures.realization import Realization, commands
 from procedures.results import Result
@@ -19,10 +21,10 @@ START = datetime(2026, 1, 5, 8, tzinfo=UTC)
 
 
 class Run:
-    def __init__(self, point, scale=Scale.IPTS68, seed=1, faults=(), checks=(), barometer=True, **changes):
+    def __init__(self, point, scale=Scale.IPTS68, seed=1, faults=(), checks=(), barometer=True, sensor=None, **changes):
         self.point = point = find_point(point)
         checks = (*checks, *(fault.needs_check for fault in find_faults(faults, point, scale) if fault.needs_check))
-        self.physics = physics = SimulatedBench(point, scale, seed, faults)
+        self.physics = physics = SimulatedBench(point, scale, seed, faults, sensor)
         setup = Setup(
             point.id, scale, Source.SIMULATED, physics.sensor.unit, "Operator 1",
             thermometer=equipment.thermometer(physics.sensor),
@@ -34,7 +36,9 @@ class Run:
         self.setup = replace(with_simulated_past(setup, Demo(point, scale, seed, faults)), **changes)
         self.barometer = barometer and takes_pressure(point, scale)
         self.realization = Realization(self.setup)
-        self.distort = lambda value: value
+        self.distort = self.distort_pressure = lambda value: value
+        self.interval_s = INTERVAL_S
+        self.switches_current = True  # otherwise the test sets `physics.current_a`, as a hand would
         self.elapsed_s, self.events, self.result = 0.0, [], None
         self._pilot = Pilot()
         self._decide()
@@ -58,20 +62,34 @@ class Run:
         self._decide()
 
     def tick(self):
-        self.elapsed_s += INTERVAL_S
-        self.physics.current_a = self.realization.wanted_current_a
+        self.elapsed_s += self.interval_s
+        if self.switches_current:
+            self.physics.current_a = self.realization.wanted_current_a
         self.physics.advance_to(self.elapsed_s)
         moment = (self.elapsed_s, START + timedelta(seconds=self.elapsed_s))
         if self.barometer:
-            self.realization.apply(Reading(*moment, Channel.BAROMETER, self.physics.read_barometer_pa()))
+            pressure_pa = self.distort_pressure(self.physics.read_barometer_pa())
+            self.realization.apply(Reading(*moment, Channel.BAROMETER, pressure_pa))
         value = self.distort(self.physics.read_thermometer())
         self.realization.apply(Reading(*moment, Channel.THERMOMETER, value, self.realization.mark_at(self.elapsed_s)))
         self._decide()
 
     def wait(self, duration_s):
-        for _ in range(round(duration_s / INTERVAL_S)):
+        for _ in range(round(duration_s / self.interval_s)):
             self.tick()
         return self
+
+    def resume_after(self, duration_s):
+        """The bench goes on with nothing recorded, and a new process takes the session up."""
+        self.elapsed_s += duration_s
+        self.realization = Realization(self.setup, self.events, self.realization.traces, self.result)
+        self._store([Draft(EventKind.RESUMED)])
+        self._decide()
+        return self
+
+    def fork(self):
+        """A copy that goes its own way. The recipe's steps are constants, and stay shared."""
+        return copy.deepcopy(self, {id(step): step for step in (*self.realization._progress.steps, self.setup)})
 
     def go(self, until=None):
         """Answer the prompts until the session ends, or until that step starts or that alarm is raised."""
@@ -94,9 +112,29 @@ class Run:
         return {check.id: check for check in self.realization.guidance().checks}
 
     @property
+    def failed(self):
+        return {check.id for check in self.checks.values() if not check.passed}
+
+    @property
     def status(self):
         return self.realization.guidance().status
 
     @property
     def error_k(self):
         return (self.result.reading_at_assigned - self.physics.true_reading_at_assigned) / self.result.per_kelvin
+
+
+@functools.cache
+def _sound_run(point, checks):
+    """One run of a sound bench, and a copy of it as each step began."""
+    run = Run(point, checks=checks)
+    stages = {}
+    for step in run.realization.guidance().steps:
+        if step.id not in ("pressure", "result"):  # on a sound bench these take no time
+            stages[step.id] = run.go(until=step.id).fork()
+    return {**stages, "ended": run.go()}
+
+
+def sound(point, at="ended", checks=()):
+    """A sound bench at the start of a step. Tests share the work of getting there."""
+    return _sound_run(point, checks)[at].fork()

@@ -6,7 +6,7 @@ from app.simulator.faults import FAULTS, faults_for
 from procedures.events import EventKind
 from procedures.points import POINTS, Scale
 from procedures.realization.conditions import ALARM_IDS
-from tests.realization.harness import Run
+from tests.realization.harness import Run, sound
 
 QUICKEST_FIRST = ["water-tp", "h2-bp", "o2-bp", "water-bp", "ag", "sn"]
 
@@ -18,7 +18,7 @@ def point_for(fault):
 @pytest.mark.parametrize("fault", [f for f in FAULTS.values() if f.shows_as not in ALARM_IDS], ids=lambda f: f.id)
 def test_a_check_passes_on_a_sound_bench_and_fails_with_its_fault(fault):
     point, checks = point_for(fault), tuple(filter(None, [fault.needs_check]))
-    assert Run(point, checks=checks).go().checks[fault.shows_as].passed
+    assert sound(point, checks=checks).checks[fault.shows_as].passed
     faulty = Run(point, faults=(fault.id,)).go()
     check = faulty.checks[fault.shows_as]
     assert not check.passed
@@ -38,7 +38,7 @@ def test_wrong_physics_raises_an_alarm_with_advice_and_gives_no_result(fault):
 
 @pytest.mark.parametrize(("point", "slope_mk_per_m"), [("water-tp", -0.7), ("zn", 2.7)])
 def test_the_immersion_profile_follows_the_standards_slope(point, slope_mk_per_m):
-    series = dict(Run(point, checks=("immersion",)).go().checks["immersion"].series)
+    series = dict(sound(point, checks=("immersion",)).checks["immersion"].series)
     assert series[0.06] == pytest.approx(-0.06 * slope_mk_per_m, abs=0.03)
 
 

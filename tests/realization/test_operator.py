@@ -15,7 +15,7 @@ from procedures.realization.commands import Abort, Answer, Note, Override, Repea
 from procedures.realization.guidance import fill_in
 from procedures.recipes import optional_checks, recipe_for
 from procedures.timeline import steps_of
-from tests.realization.harness import Run
+from tests.realization.harness import Run, sound
 
 
 def correction_k(result, name):
@@ -36,7 +36,7 @@ def test_every_text_of_every_recipe_can_be_shown(point):
 
 
 def test_recalescence_raises_the_urgent_prompt_within_three_readings():
-    run = Run("sn").go(until="lower")
+    run = sound("sn", "lower")
     trace = run.realization.traces[Channel.THERMOMETER]
     assert run.realization.prompt.urgent
     assert len(trace) - 1 - (trace.values[-30:].argmin() + len(trace) - 30) <= 3
@@ -56,7 +56,7 @@ def test_spikes_neither_raise_the_urgent_prompt_nor_move_the_value():
 
 
 def test_a_forgotten_confirmation_does_not_cost_the_plateau():
-    run = Run("sn").go(until="lower")
+    run = sound("sn", "lower")
     run.physics.act("lower")
     assert run.wait(2400).step == "second-current"
 
@@ -69,7 +69,7 @@ def test_an_answer_to_a_step_that_has_passed_is_refused():
 
 
 def test_the_plateau_cannot_be_confirmed_by_hand():
-    run = Run("water-tp").go(until="plateau")
+    run = sound("water-tp", "plateau")
     with pytest.raises(InputError, match="override"):
         run.tell(Answer("plateau"))
 
@@ -81,7 +81,7 @@ def test_a_command_without_its_reason_or_for_a_later_step_is_refused(command):
 
 
 def test_an_overridden_plateau_gives_a_result_that_fails_the_flatness_check():
-    run = Run("water-tp").go(until="plateau").wait(400)
+    run = sound("water-tp", "plateau").wait(400)
     run.tell(Override("plateau", "The bath is needed"))
     run.go()
     assert not run.checks["flatness"].passed
@@ -90,13 +90,13 @@ def test_an_overridden_plateau_gives_a_result_that_fails_the_flatness_check():
 
 
 def test_a_plateau_with_no_readings_cannot_be_overridden():
-    run = Run("water-tp").go(until="plateau")
+    run = sound("water-tp", "plateau")
     with pytest.raises(InputError, match="too few readings"):
         run.tell(Override("plateau", "In a hurry"))
 
 
 def test_without_two_currents_the_result_says_that_it_includes_self_heating():
-    run = Run("water-tp").go(until="second-current")
+    run = sound("water-tp", "second-current")
     run.tell(Override("second-current", "No second current"))
     run.go()
     assert run.result.self_heating is None
@@ -105,7 +105,7 @@ def test_without_two_currents_the_result_says_that_it_includes_self_heating():
 
 
 def test_self_heating_is_not_applied_when_the_level_did_not_hold():
-    run = Run("water-tp").go(until="first-current")
+    run = sound("water-tp", "first-current")
     run.distort = lambda value: value - 2e-4
     run.go()
     assert not run.checks["current-return"].passed
@@ -113,7 +113,7 @@ def test_self_heating_is_not_applied_when_the_level_did_not_hold():
 
 
 def test_a_repeated_plateau_uses_only_later_readings():
-    run = Run("water-tp").go(until="second-current").wait(100)
+    run = sound("water-tp", "second-current").wait(100)
     repeated_s = run.elapsed_s
     run.tell(Repeat("plateau", "The lamp was on"))
     run.go()
@@ -123,7 +123,7 @@ def test_a_repeated_plateau_uses_only_later_readings():
 
 
 def test_a_plateau_that_ended_early_can_be_realized_again():
-    run = Run("sn").go(until="lower")
+    run = sound("sn", "lower")
     run.wait(1500)  # left at the furnace's mouth, it freezes solid
     run.tell(Answer("lower"))
     run.go(until="ended-early")
@@ -134,7 +134,7 @@ def test_a_plateau_that_ended_early_can_be_realized_again():
 
 
 def test_readings_with_the_thermometer_out_are_kept_marked_and_left_out():
-    run = Run("water-tp").go(until="plateau").wait(400)
+    run = sound("water-tp", "plateau").wait(400)
     run.tell(Withdrawn(True))
     out_s = run.elapsed_s
     run.wait(120).tell(Withdrawn(False))
@@ -170,7 +170,7 @@ def test_with_no_barometer_the_pressure_is_asked_for_and_checked():
 
 
 def test_a_silent_barometer_holds_a_boiling_point_until_the_pressure_is_typed():
-    run = Run("water-bp").go(until="plateau").wait(200)
+    run = sound("water-bp", "plateau").wait(200)
     run.barometer = False
     assert run.wait(1200).step == "plateau"
     assert "barometer-silent" in run.realization.alarms
@@ -194,7 +194,7 @@ def test_deuterium_is_corrected_for():
 
 @pytest.mark.parametrize("step", ["cool", "reinsert", "plateau", "first-current"])
 def test_replaying_the_events_goes_on_to_the_same_result(step):
-    straight, broken = Run("zn").go(), Run("zn").go(until=step).wait(0)
+    straight, broken = sound("zn"), sound("zn", step)
     before = broken.realization.guidance()
     broken.realization = Realization(broken.setup, broken.events, broken.realization.traces)
     assert broken.realization.guidance().steps == before.steps
@@ -202,7 +202,7 @@ def test_replaying_the_events_goes_on_to_the_same_result(step):
 
 
 def test_recomputing_finds_a_changed_result_or_reading():
-    run = Run("h2-bp").go()
+    run = sound("h2-bp")
     traces = run.realization.traces
     assert differences(run.setup, run.events, traces, replace(run.result, reading=run.result.reading + 1e-8))
     traces[Channel.BAROMETER].values[:] += 1.0

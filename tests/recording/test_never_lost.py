@@ -25,6 +25,7 @@ from procedures.equipment import Cell
 from procedures.errors import InputError
 from procedures.events import Channel, EventKind, Source
 from procedures.points import POINTS, Scale
+from procedures.realization import conditions
 from procedures.realization.commands import Answer, Finish, Note
 from tests.instruments.emulators import PtyEmulator, Scpi, SocketEmulator, needs_pty
 
@@ -255,3 +256,23 @@ def test_a_point_above_the_thermocouples_range_is_typed_in(record, until):
     session = record.sessions.get(1)
     assert (session.status, session.setup.source) == ("completed", Source.MANUAL)
     assert (session.result.assigned_k, session.result.reading) == (2045.0, pytest.approx(2044.5, abs=0.1))
+
+
+def test_a_temperature_typed_in_the_wrong_unit_fails_a_check(record):
+    bench = parse_bench('[thermometer]\nprofile = "manual"\nunit = "K"\n')
+    with recording(record, bench, Choices(POINTS["pt"], Scale.IPTS68, "Operator 1")) as recorder:
+        recorder.submit(Answer("plateau")).result()
+        for number in range(8):
+            recorder.submit(TypedReading(1772.0 + number % 3 / 10)).result()
+        assert [(check.id, check.passed) for check in recorder.snapshot.guidance.checks] == [("near-point", False)]
+
+
+def test_a_fault_in_judging_the_readings_does_not_stop_their_recording(record, bench_file, until, monkeypatch):
+    with recording(record, load_bench(bench_file), WATER) as recorder:
+        with monkeypatch.context() as patched:
+            patched.setattr(conditions, "assess", lambda now: 1 / 0)
+            until(lambda: "guidance" in alarms(recorder))
+            then = count(record)
+            until(lambda: count(record) > then + 3)
+        recorder.submit(Answer("chill")).result()
+        assert (alarms(recorder), recorder.snapshot.guidance.prompt.step) == ([], "mantle")

@@ -58,3 +58,24 @@ def test_the_cell_gives_the_depth_and_the_laboratory_its_limits(record):
     save_settings(Settings(limits={"zn": Limits(0.3e-3, 600)}))
     setup = prepare(record, ZINC, BENCH)
     assert (setup.depth_m, setup.limits) == (0.17, Limits(0.3e-3, 600))
+
+
+@pytest.mark.parametrize(
+    ("profile", "stated", "current_a", "named"),
+    [
+        ("generic-scpi", 'current = "0.5mA"', 1e-3, "bench file states 0.5mA"),
+        ("isotech-millik", "", 0.5e-3, "no current of 0.7071mA"),
+        ("isotech-millik", "", 1.414e-3, "no current of 2mA"),
+        ("isotech-millik", "", 1.01e-3, "nearest is 1.414mA"),
+    ],
+)
+def test_a_current_that_the_bridge_does_not_give_is_refused(record, profile, stated, current_a, named):
+    resource = "TCPIP::127.0.0.1::5025::SOCKET"  # never opened
+    bench = parse_bench(f'[thermometer]\nprofile = "{profile}"\nresource = "{resource}"\nunit = "ohm"\n{stated}\n')
+    with pytest.raises(InputError, match=named):
+        prepare(record, replace(ZINC, current_a=current_a), bench)
+
+
+def test_gold_read_in_degrees_has_a_thermocouples_limits(record):
+    bench = parse_bench('[thermometer]\nprofile = "manual"\nunit = "degC"\n')
+    assert prepare(record, Choices(POINTS["au"], Scale.IPTS68, "Operator 1", depth_m=0.1), bench).limits.band_k == 0.01
