@@ -42,5 +42,6 @@ def resume_session(
 
 def _recorded_s(record: Record, session_id: int) -> float:
     events = record.sessions.events(session_id)
-    breaks = [event.data for event in events if event.data.get("cause") == NOT_RECORDED]
-    return float(breaks[-1]["end_s"] - sum(each["end_s"] - each["start_s"] for each in breaks)) if breaks else 0.0
+    # Resumed twice with no reading between, a session has two breaks with one start. The later holds both.
+    breaks = {event.data["start_s"]: event.data["end_s"] for event in events if event.data.get("cause") == NOT_RECORDED}
+    return float(max(breaks.values(), default=0.0) - sum(end_s - start_s for start_s, end_s in breaks.items()))

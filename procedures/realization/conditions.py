@@ -14,6 +14,7 @@ from procedures.realization.observer import Observer
 from procedures.realization.progress import Alarm, Measurement, Progress
 from procedures.recipes import model
 from procedures.recipes.common import PLATEAU_STEP
+from procedures.recipes.freezing import WITHDRAW_STEP
 from procedures.recipes.model import Step
 from procedures.traces import Trace
 
@@ -196,7 +197,9 @@ def _flat(now: Situation, until: model.Flat) -> Assessment:
         return Assessment(alarms=(STUCK if flatness.stuck else ENDED_EARLY,))
     if not flatness.found or flatness.window_s is None:
         return Assessment(alarms=tuple(alarms), detail="Looking for the plateau.")
-    start_s, end_s = max(flatness.window_s[0], math.nextafter(now.progress.repeated_s, math.inf)), flatness.window_s[1]
+    # A window starts after the last repeat, and after the thermometer was confirmed to be back in a shell.
+    earliest_s = max(now.progress.repeated_s, now.started_s if WITHDRAW_STEP in now.progress.started_s else 0.0)
+    start_s, end_s = max(flatness.window_s[0], math.nextafter(earliest_s, math.inf)), flatness.window_s[1]
     fraction = min(1.0, min(flatness.flat_s, max(0.0, end_s - start_s)) / expectation.limits.duration_s)
     if flatness.meets_limits and fraction == 1.0:
         plateau = now.observer.plateau_in((start_s, end_s))

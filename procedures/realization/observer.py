@@ -21,7 +21,8 @@ from procedures.plateau import (
 )
 from procedures.points import Method, PlateauKind
 from procedures.realization.progress import Progress
-from procedures.recipes.freezing import MELT_STEP
+from procedures.recipes.common import PLATEAU_STEP
+from procedures.recipes.freezing import MELT_STEP, WITHDRAW_STEP
 from procedures.results import Window
 from procedures.traces import EMPTY_TRACE, Floats, GrowingTrace, Trace, Traces
 
@@ -36,6 +37,7 @@ _RATE_SPAN_S = 180.0
 _LOOK_EVERY_READINGS, _LOOK_EVERY_S = 10, 60.0
 _SELDOM_S = 300.0
 _RECENT_PRESSURES = 5
+_SHELL_S, _IN_CELL_K = 300.0, 1.0
 
 
 class Observer:
@@ -184,9 +186,23 @@ class Observer:
         if waited_s < (_SELDOM_S if seldom else _LOOK_EVERY_S) and (seldom or len(fresh) < _LOOK_EVERY_READINGS):
             return False
         self._fed_until_s = float(fresh.elapsed_s[-1])
-        usable = self.reduced(fresh.unmarked())
+        usable = self.reduced(self._in_cell(fresh))
         if not len(usable):
             return False
         self._detector.extend(usable.elapsed_s, usable.values)
         self.flatness = self._detector.status()
         return True
+
+    def _in_cell(self, trace: Trace) -> Trace:
+        """The readings that show the cell's curve.
+
+        If a shell is confirmed long after it was frozen, the marks would hide how the freeze began. So the detector
+        also sees those that are plainly from inside the cell. They still stay out of the value.
+        """
+        progress, expectation = self._progress, self.expectation()
+        withdrawn_s, back_s = progress.started_s.get(WITHDRAW_STEP), progress.started_s.get(PLATEAU_STEP, 0.0)
+        if withdrawn_s is None or expectation.nominal is None:
+            return trace.unmarked()
+        overdue = (trace.elapsed_s > withdrawn_s + _SHELL_S) & ((trace.elapsed_s <= back_s) | (back_s < withdrawn_s))
+        near = abs(trace.values - expectation.nominal) < _IN_CELL_K * expectation.per_kelvin
+        return Trace(trace.elapsed_s, trace.values, trace.marked & ~(overdue & near)).unmarked()

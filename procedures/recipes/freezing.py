@@ -18,6 +18,7 @@ from procedures.recipes.model import (
 )
 
 MELT_STEP = "melt"
+WITHDRAW_STEP = "withdraw"
 
 _MELT = Step(
     MELT_STEP,
@@ -68,7 +69,7 @@ def induced(point: FixedPoint) -> Steps:
         _MELT,
         _COOL,
         Step(
-            "withdraw",
+            WITHDRAW_STEP,
             "Withdraw",
             "§9",
             f"Withdraw the thermometer and {chill}. Or put a cold silica rod in its place for about 30 s.",

@@ -230,3 +230,24 @@ def test_a_mistyped_pressure_is_corrected_by_repeating_its_step():
     assert run.step == "pressure"
     run.tell(TypedPressure(run.physics.read_barometer_pa()))
     assert_true(run.go())
+
+
+@pytest.mark.parametrize(("confirmed_s", "done_s"), [(0, 60), (1800, 0)])
+def test_a_shell_confirmed_early_or_late_does_not_cost_the_freeze(confirmed_s, done_s):
+    run = sound("zn", "withdraw")
+    act, run.physics.act = run.physics.act, lambda step: None
+    deeds = {done_s: lambda: act("withdraw"), done_s + 120: lambda: act("reinsert")}
+    deeds[confirmed_s] = lambda: [run.tell(Answer(step)) for step in ("withdraw", "reinsert")]
+    began_s = run.elapsed_s
+    for after_s, deed in sorted(deeds.items()):
+        run.wait(began_s + after_s - run.elapsed_s)
+        deed()
+    assert_true(run.go())
+    assert run.result.plateau.start_s > began_s + confirmed_s
+
+
+def test_cooling_that_starts_at_the_crest_of_an_overshoot_finds_the_freeze():
+    run = sound("sn", "cool")
+    run.tell(Answer("cool"))
+    run.wait(150).tell(Repeat("cool"))
+    assert_true(run.go())

@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import time
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -276,3 +277,16 @@ def test_a_fault_in_judging_the_readings_does_not_stop_their_recording(record, b
             until(lambda: count(record) > then + 3)
         recorder.submit(Answer("chill")).result()
         assert (alarms(recorder), recorder.snapshot.guidance.prompt.step) == ([], "mantle")
+
+
+def test_resuming_twice_with_no_reading_between_owes_no_extra_time(record, bench_file, monkeypatch):
+    bench = load_bench(bench_file)
+    begin_on_bench(record, replace(prepare(record, PLAIN, bench), origin={"duration_s": 0.3}), bench).stop()
+    monkeypatch.setattr(clock, "_utc_now", lambda: datetime.now(UTC) + timedelta(days=1))
+    resume_session(record, 1).stop()
+    again = resume_session(record, 1)
+    again.start()
+    try:
+        assert again.wait(30)
+    finally:
+        again.stop()
