@@ -124,7 +124,8 @@ class DraftScreen(ListPage[_Task]):
             state = plain(f"✗ It cannot be issued yet: {len(draft.blockers)} to mend.", BAD)
         else:
             state = plain("✓ Nothing blocks it. Press s to read the draft as a PDF, and i to issue it.", GOOD)
-        return lines([state, *(plain(f"! {warning}", CAUTION) for warning in draft.warnings)])
+        warned = [plain("! Read the warnings below before you sign.", CAUTION)] if draft.warnings else []
+        return lines([state, *warned])
 
     def details(self, entry: _Task) -> VisualType:
         blocker = entry.blocker
@@ -133,7 +134,9 @@ class DraftScreen(ListPage[_Task]):
         return Group(cell(f"{blocker.problem} {remedy}", "bold"), "", self.unchosen())
 
     def unchosen(self) -> RenderableType:
-        return Group(*_content(self._draft.certificate)) if self._draft else ""
+        if self._draft is None:
+            return ""
+        return Group(*(cell(f"! {each}\n") for each in self._draft.warnings), *_content(self._draft.certificate))
 
     def action_chosen_mend(self) -> None:
         if (task := self.chosen) is not None and not self.busy:
@@ -205,7 +208,6 @@ def _role(item: Item) -> str:
 
 def _content(certificate: Certificate) -> Iterator[RenderableType]:
     yield cell(f"{certificate.title}\n{certificate.subject}", "bold")
-    yield from map(cell, certificate.notices)
     for section in certificate.sections:
         yield cell(f"\n{section.title}", "bold")
         yield from map(cell, section.text)

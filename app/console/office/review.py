@@ -1,6 +1,8 @@
 """One session for its supervisor: anything unusual first, then the curve, the result and the timeline."""
 
+import asyncio
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -24,6 +26,7 @@ from app.console.widgets.menu import Item
 from app.console.widgets.plot import Plot
 from app.console.widgets.result import ResultPanel
 from app.sessions import wording
+from db.verification import verify
 from procedures.events import Channel
 from procedures.timeline import checks_of
 from procedures.traces import EMPTY_TRACE
@@ -67,40 +70,55 @@ class ReviewScreen(Page[None]):
         super().__init__(f"Session {session_id}")
         self._session_id = session_id
         self._dossier: Dossier | None = None
-        self._sheet = VerticalScroll()
+        self._sheet, self._integrity = VerticalScroll(), Static()
 
     def body(self) -> ComposeResult:
+        self._integrity.display = False
+        yield self._integrity
         yield self._sheet
 
     def on_mount(self) -> None:
-        self._reload(True)
+        self._reload()
+        self.run_worker(self._verify_quietly())
+
+    async def _verify_quietly(self) -> None:
+        """Takes seconds for a long session, so the page does not wait. Approval verifies again."""
+        try:
+            findings = await asyncio.to_thread(verify, self.record, [self._session_id])
+            problem = f"It does not verify: {findings[0]}. Press v for all findings." if findings else ""
+        except Exception as error:
+            problem = f"It could not be verified. {explain(error)}"
+        self._integrity.update(plain(f"✗ {problem}", BAD))
+        self._integrity.display = bool(problem)
 
     def on_resize(self) -> None:
         self.set_class(self.size.width >= _WIDE, "-wide")
 
-    def _reload(self, changed: object) -> None:
-        if changed:
-            self.work("Reading", lambda: read_dossier(self.record, self._session_id), self._show, self._unread)
+    def _reload(self, _: object = None) -> None:
+        """Also after a form that was left, which may have found that another desk has changed the session."""
+        self.work("Reading", lambda: read_dossier(self.record, self._session_id), self._show, self._unread)
 
     def _unread(self, error: Exception) -> None:
         self._dossier = None
         self._replace([Static(plain(f"✗ {explain(error)}\nPress v to verify the session.", BAD))])
 
     def _show(self, dossier: Dossier) -> None:
-        self._dossier, session = dossier, dossier.session
-        self.set_heading(f"{session.id} · {wording.title(session.setup)}")
+        before, self._dossier, session = self._dossier, dossier, dossier.session
+        if before is not None and replace(before, traces={}) == replace(dossier, traces={}):
+            return  # keep the place on the page
+        self.set_heading(f"No. {session.id} · {wording.title(session.setup)}")
         status = wording.status_word(session)
         self.set_status(plain("to review" if status == "completed" else status, _STATUS_STYLES.get(status, CAUTION)))
         self._replace([*_lead(dossier), _curves(dossier), *_account(dossier)])
 
     def _replace(self, parts: Sequence[Widget]) -> None:
-        async def replace() -> None:
+        async def swap() -> None:
             async with self._sheet.batch():
                 await self._sheet.remove_children()
                 await self._sheet.mount_all(parts)
             self._sheet.scroll_home(animate=False)
 
-        self.call_next(replace)
+        self.call_next(swap)
         self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -151,10 +169,7 @@ class ReviewScreen(Page[None]):
         from app.console.office.certificate import start_certificate
 
         if self._dossier is not None:
-            start_certificate(self, Request(session_ids=(self._session_id,)), self._dossier.simulated, self._drafted)
-
-    def _drafted(self, _: None) -> None:
-        self._reload(True)
+            start_certificate(self, Request(session_ids=(self._session_id,)), self._dossier.simulated, self._reload)
 
     def action_zoom(self) -> None:
         self.toggle_class("-whole")

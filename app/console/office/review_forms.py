@@ -91,7 +91,7 @@ class ExportDialog(FormDialog[Path]):
         folder: Path = values["folder"]
         path = folder / f"{self._stem}.{values['format']}"
         if path.exists() and not values["replace"]:
-            raise InputError(f"{path} exists already. Choose another folder, or tick Replace.")
+            raise InputError(f"{path.name} is there already. Choose another folder, or tick Replace.")
         folder.mkdir(parents=True, exist_ok=True)
         partial = path.with_suffix(".tmp")  # a full disk must not leave half a session
         try:

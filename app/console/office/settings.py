@@ -16,7 +16,6 @@ from app.console.office.signing import SigningDialog, SupervisorDialog, with_sup
 from app.console.office.typed import actor_field
 from app.console.plain import BAD, plain, table
 from app.console.widgets.menu import Item, Menu
-from app.sessions.wording import local_time
 from app.settings import Settings, load_settings, save_settings
 from db.supervisors import Supervisor
 from procedures.laboratory import Laboratory
@@ -132,11 +131,8 @@ class SettingsScreen(Page[None]):
         self._menu.highlighted = at or 0
         rows = [(label, getattr(laboratory, key) or "(not set)") for key, (label, _) in _PARTICULARS.items()]
         self._particulars.update(table(("", ""), rows))
-        signers = [
-            (each.name, f"{local_time(each.added_at).split()[0]} by {each.added_by}", each.fingerprint)
-            for each in present.supervisors
-        ]
-        self._signers.update(table(("Supervisor", "Added", "Key fingerprint"), signers) if signers else "")
+        signers = [(each.name, each.added_by, each.fingerprint) for each in present.supervisors]
+        self._signers.update(table(("Supervisor", "Added by", "Key fingerprint"), signers) if signers else "")
 
     def on_menu_chosen(self, message: Menu.Chosen) -> None:
         if (present := self._present) is None:

@@ -37,12 +37,7 @@ class WindowForm(FormPage[bool]):
         The earlier result is kept, and the supervisor sees the move with your name and reason. Moving the window is
         work on the session, so another supervisor must approve it.
     """
-    DEFAULT_CSS = """
-    WindowForm #body { padding-top: 0; }
-    WindowForm #preview { height: 3; }
-    WindowForm .rows { height: auto; max-height: 9; }
-    WindowForm .hint { height: 1; }
-    """
+    DEFAULT_CSS = "WindowForm #preview { height: 3; }"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("pageup", "nudge(-1)", "Earlier", key_display="PgUp", priority=True, tooltip="A minute earlier"),
         Binding("pagedown", "nudge(1)", "Later", key_display="PgDn", priority=True, tooltip="A minute later"),
@@ -62,6 +57,12 @@ class WindowForm(FormPage[bool]):
         yield self._plot
         yield self._preview
         yield from super().body()
+
+    def on_mount(self) -> None:
+        # A form's rows would take half of the page, and the curve needs it.
+        self.query_one("#body").styles.padding = (0, 1)
+        self.query_one(".rows").styles.height = "auto"
+        self.query_one(".hint").styles.height = 1
 
     def fields(self) -> list[Field]:
         return [

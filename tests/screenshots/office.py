@@ -1,0 +1,82 @@
+"""The supervisor's and the office's screens, on a simulated calibration."""
+
+import random
+from dataclasses import replace
+from datetime import date
+
+from app.console.office.benches import BenchesScreen
+from app.console.office.calibration import CalibrationScreen
+from app.console.office.charts import ChartsScreen
+from app.console.office.equipment import EquipmentScreen
+from app.console.office.review import ReviewScreen
+from app.console.office.sessions import SessionsScreen
+from app.console.office.settings import SettingsScreen
+from app.simulator.demo import run_headless
+from procedures.events import Source
+from procedures.laboratory import Laboratory
+from procedures.points import POINTS, Scale
+from tests.calibration.realizations import SPRT, realization, store
+from tests.console.driver import LARGE, console
+from tests.console.office.desk import PASSPHRASE, fill
+from tests.instruments.emulators import Scpi, SocketEmulator
+from tests.screenshots.camera import shoot
+
+SUPERVISOR = "Demo supervisor"
+
+
+def fill_record(record):
+    for seed, point in enumerate(("water-tp", "sn", "water-tp", "zn", "water-tp"), 1):
+        run_headless(record, POINTS[point], Scale.IPTS68, seed)
+    run_headless(record, POINTS["water-tp"], Scale.IPTS68, 6, ("strained-thermometer",))
+    record.reviews.add_supervisor(SUPERVISOR, PASSPHRASE)
+    record.laboratory.save(Laboratory("Demo laboratory", "1 Example Street", country="DE"), SUPERVISOR)
+    for session_id in (1, 2, 3, 5):
+        record.reviews.approve(session_id, SUPERVISOR, PASSPHRASE)
+    overdue = replace(record.equipment.cell("SIM-ZN"), calibration_due=date(2026, 1, 31))
+    record.equipment.save(overdue, SUPERVISOR, "From its certificate")
+
+
+def add_history(record):
+    """Made-up water points of a thermometer that is knocked once."""
+    noise, thermometer = random.Random(1), replace(SPRT, serial="SIM-OLD")
+    for day in range(1, 240, 14):
+        gain = 1 + noise.gauss(0, 3e-7) + 5e-9 * day + 6e-6 * (day > 150)
+        store(record, realization(day, "water-tp", gain=gain, thermometer=thermometer, source=Source.SIMULATED))
+
+
+async def scenes(record):
+    fill_record(record)
+    async with console(record, SessionsScreen) as user:
+        await shoot(user, "sessions")
+        await user.press("enter")
+        await shoot(user, "review-failed")
+    async with console(record, lambda: ReviewScreen(4), LARGE) as user:
+        await shoot(user, "review")
+    async with console(record, lambda: ReviewScreen(4)) as user:
+        await user.press("w", "pagedown", "pagedown", "pagedown")
+        await user.sees("from the stored result")
+        await shoot(user, "window")
+    async with console(record, CalibrationScreen) as user:
+        await shoot(user, "calibration")
+        await user.press("enter")
+        await shoot(user, "coefficients")
+        await user.press("c")
+        await fill(user, customer="Demo customer")
+        await user.press("ctrl+s")
+        await shoot(user, "certificate-draft")
+    async with console(record, EquipmentScreen) as user:
+        await user.press("ctrl+t", "down", "down", "down")
+        await shoot(user, "equipment")
+        await user.press("ctrl+t")
+    async with console(record, SettingsScreen) as user:
+        await shoot(user, "laboratory")
+    with SocketEmulator(Scpi()) as bridge:
+        async with console(record, BenchesScreen) as user:
+            await user.press("a")
+            await fill(user, name="Emulator", **{"thermometer.resource": bridge.resource, "thermometer.unit": "ohm"})
+            await user.press("ctrl+r")
+            await user.sees("✓")
+            await shoot(user, "connection-test")
+    add_history(record)
+    async with console(record, ChartsScreen, (120, 40)) as user:
+        await shoot(user, "control-chart")
