@@ -10,9 +10,11 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.notifications import SeverityLevel
 from textual.screen import ModalScreen, Screen
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
 from app.console.plain import plain
+from app.console.widgets.keys import KeyLine
+from app.sessions.wording import title as title_of
 from db.record import Record
 from procedures.errors import TriplepointError
 
@@ -128,7 +130,7 @@ class Page(BaseScreen[Answer]):
         with Vertical(id="body"):
             yield from self.body()
         yield self._wait_line
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyLine()
 
     def set_heading(self, title: str) -> None:
         self.heading = title
@@ -145,8 +147,12 @@ class Dialog(BaseScreen[Answer], ModalScreen[Answer]):
     """A box over the screen that opened it."""
 
     def compose(self) -> ComposeResult:
+        if (session := self.console_app.session) is not None:
+            # Showing a live bench through the box would redraw both at every reading, and hold up typing.
+            self.add_class("opaque")
+            yield Static(plain(title_of(session.snapshot.setup)), id="session-title")
         with Vertical(id="dialog") as box:
             box.border_title = plain(self.heading)
             yield from self.body()
             yield self._wait_line
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyLine()

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -13,7 +14,7 @@ from textual.message import Message
 from textual.widget import Widget
 from textual.widgets import Checkbox, Input, Select, Static
 
-from app.console.plain import plain
+from app.console.plain import cell, plain
 from procedures.errors import InputError
 from procedures.quantities import Dimension
 
@@ -194,8 +195,9 @@ class ChoiceField(Field):
             self._changed(event)
 
 
-def _prompts(options: Options) -> list[tuple[Content, str]]:
-    return [(plain(label), value) for label, value in options or [("none", "")]]
+def _prompts(options: Options) -> list[tuple[Text, str]]:
+    # Typing finds an option only if it is Rich's text.
+    return [(cell(label), value) for label, value in options or [("none", "")]]
 
 
 def _offered(options: Options, value: str) -> str:

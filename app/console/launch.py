@@ -1,5 +1,6 @@
 """The commands' ways into the console. Whatever becomes of the screen, a real session goes on being recorded."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -20,6 +21,7 @@ from procedures.errors import InputError, WorkError
 from procedures.events import Source
 
 _LOOK_S = 0.2
+_OBJECTS_BETWEEN_COLLECTIONS = 5000
 
 
 def open_console(db: str | None) -> None:
@@ -71,6 +73,7 @@ def _console(db: str | None, first: Callable[[], Screen[Any]] | None = None) -> 
         app = ConsoleApp(record, first, location)
         try:
             yield app
+            _spare_the_collector()
             terminal.run(app)
             while _record_without_screen(app, terminal):
                 app = app.successor()
@@ -79,6 +82,12 @@ def _console(db: str | None, first: Callable[[], Screen[Any]] | None = None) -> 
             if app.session is not None:
                 app.session.stop()
         _say_farewell(app)
+
+
+def _spare_the_collector() -> None:
+    """A full collection walks every module's objects, and would hold a key up for a tenth of a second."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def _needs_recording(session: LiveSession) -> bool:

@@ -149,6 +149,8 @@ class SetupScreen(FormPage[None]):
             choice = self.field(key, ChoiceField)
             if choice.value == _NEW:
                 self._offer(key, self._picked[key])
+                if operator := self.field("operator", TextField).text.strip():
+                    self.console_app.remember({"operator": operator})  # the register asks who makes the entry
                 self.app.push_screen(self._form_for(key), lambda made: self._load({key: made}) if made else None)
                 return
             self._picked[key] = choice.value

@@ -17,7 +17,7 @@ from app.sessions import wording
 from app.text import format_elapsed
 from db.record import Record
 from db.sessions import SessionFilter, SessionSummary
-from procedures.events import Setup, Source
+from procedures.events import Source
 from procedures.realization.commands import Abort
 
 ABORT_WARNING = "The session ends for good, and cannot be resumed. Its readings are kept."
@@ -30,7 +30,6 @@ class UnfinishedScreen(Page[None]):
         background: you can watch it, or take it over. One marked "unfinished" goes on at the step where it stopped,
         and the gap is marked.
     """
-    DEFAULT_CSS = "UnfinishedScreen #body { padding-top: 1; }"
 
     def body(self) -> ComposeResult:
         yield Menu([])
@@ -86,7 +85,7 @@ def offer_session(screen: BaseScreen[Any], session_id: int) -> None:
                 "Reading the session", lambda: app.follow(Watcher(record, session_id)), lambda _: app.show_bench()
             )
         elif deed == "abort":
-            title = marked(session.setup, f"Abort session {session_id}")
+            title = f"Abort session {session_id} · {wording.title(session.setup)}"
             dialog = ReasonDialog(title, ABORT_WARNING, deed="Abort", store=lambda why: _abort(record, session_id, why))
             app.push_screen(dialog)
         elif deed == "resume" and session.setup.source is Source.SIMULATED:
@@ -95,10 +94,6 @@ def offer_session(screen: BaseScreen[Any], session_id: int) -> None:
             app.push_screen(ResumeDialog(session))
 
     screen.work("Reading the session", lambda: record.sessions.get(session_id), ask)
-
-
-def marked(setup: Setup, title: str) -> str:
-    return f"SIMULATED · {title}" if setup.source is Source.SIMULATED else title
 
 
 def _abort(record: Record, session_id: int, reason: str) -> None:

@@ -41,8 +41,8 @@ class User:
     async def settle(self):
         """Wait until every message has been dealt with, and no screen has work in hand."""
         deadline, calm = time.monotonic() + 60, 0
-        while calm < 3 and self.app.is_running and time.monotonic() < deadline:
-            await asyncio.sleep(0.005)
+        while calm < 2 and self.app.is_running and time.monotonic() < deadline:
+            await asyncio.sleep(0.01)
             calm = calm + 1 if self._is_calm() else 0
 
     def _is_calm(self):
@@ -51,8 +51,7 @@ class User:
             return False
         if screens and (self.screen._layout_required or not self.screen.is_mounted):
             return False
-        pumps = [self.app, *screens, *(screens[-1].walk_children() if screens else ())]
-        return not any(pump.message_queue_size or pump._next_callbacks for pump in pumps)
+        return not any(pump.message_queue_size or pump._next_callbacks for pump in [self.app, *self.app._registry])
 
     async def press(self, *keys):
         for key in keys:
@@ -73,13 +72,12 @@ class User:
         await self.settle()
 
     async def go_to(self, key):
-        """Tab to the form's field with this key."""
+        """Go to the form's field with this key, if Tab can reach it."""
         field = self.screen.field(key, Field)
-        for _ in range(len(self.screen.focus_chain)):
-            if field.input.has_focus:
-                return field
-            await self.press("tab")
-        raise AssertionError(f"Tab does not reach {key}:\n{self.text}")
+        assert field.input in self.screen.focus_chain, f"Tab does not reach {key}:\n{self.text}"
+        field.input.focus()
+        await self.settle()
+        return field
 
     async def fill(self, **values):
         """Type into text fields, choose an option by typing a part of its label, or tick with True."""

@@ -1,13 +1,17 @@
 """Whole sessions on the simulated bench, by keys alone."""
 
+import math
+import re
 import sqlite3
 
 import pytest
 
 from app.console.result import ResultScreen
 from app.simulator.bench import thermometer_reading
+from app.simulator.demo import Demo, begin_demo, run_headless
+from app.simulator.pilot import Pilot
 from procedures.events import EventKind
-from procedures.points import Sensor
+from procedures.points import POINTS, Scale, Sensor
 from tests.console.benches import at_the_bench, confirm, confirm_until, demo_recorder, prompt_of, stored
 from tests.console.driver import LARGE, console
 
@@ -57,7 +61,7 @@ async def test_a_typed_value_is_suggested_and_a_failed_check_is_seen_before_it_i
         await at_the_bench(user, recorder)
         await confirm(user)
         await user.sees("log book says 450degC")
-        assert "SIMULATED · Anneal" in user.text
+        assert user.text.startswith(" SIMULATED")
         await user.fill(value="450")
         await user.press("enter")
         await user.sees("needs the unit K or degC")
@@ -76,3 +80,24 @@ async def test_a_typed_value_is_suggested_and_a_failed_check_is_seen_before_it_i
         await user.press("end")
         await user.sees("Expanded, k =")
     assert stored(record, EventKind.ANSWER)[0] == {"step": "annealing", "value": pytest.approx(723.15)}
+
+
+async def test_a_calibrated_thermometer_shows_its_temperature(record):
+    for point in ("ga", "water-tp"):
+        run_headless(record, POINTS[point], Scale.ITS90)
+    # The annealing fault leaves a failed check, so that the session waits at its last step with the gallium melting.
+    recorder, pilot = begin_demo(record, Demo(POINTS["ga"], Scale.ITS90, faults=("cool-annealing",)), math.inf), Pilot()
+
+    def until_the_result(realization, elapsed_s):
+        if realization.step.id != "result":
+            return pilot(realization, elapsed_s)
+        recorder.feed.speed = 1.0
+        return None
+
+    recorder.pilot = until_the_result
+    async with console(record) as user:
+        await at_the_bench(user, recorder)
+        await user.sees("Enter: finish")
+        await user.until(lambda: re.search(r"\d °C │", user.text))
+        shown_degc = float(re.search(r"([\d.]+) °C │", user.text)[1])
+    assert shown_degc == pytest.approx(29.7646, abs=0.002)  # ITS-90, Table 1; the reading has its self-heating in it

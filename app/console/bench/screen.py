@@ -15,7 +15,7 @@ from app.console.bench.view import BenchView
 from app.console.dialogs import ChoiceDialog, ConfirmDialog, ReasonDialog
 from app.console.pressure import PressureDialog
 from app.console.result import ResultScreen
-from app.console.unfinished import ABORT_WARNING, marked, offer_session
+from app.console.unfinished import ABORT_WARNING, offer_session
 from app.console.widgets.menu import Item
 from app.recording.recorder import Recorder, Request
 from app.recording.snapshot import LiveSession, State
@@ -72,7 +72,6 @@ class BenchScreen(Page[None]):
         Binding("escape", "leave", "Leave", show=False),
         Binding("equals_sign", "faster", "Faster", show=False),
     ]
-    DEFAULT_CSS = "BenchScreen #body { padding: 0; }"
     HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (120, "wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "short"), (36, "tall")]  # noqa: RUF012
 
@@ -178,9 +177,6 @@ class BenchScreen(Page[None]):
             return ""
         return "type it" if prompt.entry else "finish" if prompt.step == RESULT.id else "done"
 
-    def _titled(self, text: str) -> str:
-        return marked(self.shown.setup, text)
-
     def _store(self, request: Request) -> None:
         """Waits until it is stored, so it is for threads."""
         if not isinstance(self._session, Recorder):
@@ -205,7 +201,7 @@ class BenchScreen(Page[None]):
             self.toast("The readings end this step. To end it sooner, press o.")
 
     def _answer(self, prompt: Prompt) -> None:
-        setup, heading = self.shown.setup, self._titled(prompt.title)
+        setup, heading = self.shown.setup, prompt.title
         self._asked = (self._asked[0], time.monotonic())
         if prompt.entry is None:
             self._send(commands.Answer(prompt.step))
@@ -220,11 +216,11 @@ class BenchScreen(Page[None]):
         self.app.push_screen(ReadingDialog(self.shown.setup.unit, self._store))
 
     def action_note(self) -> None:
-        dialog = ReasonDialog(self._titled("Note"), label="Note", store=lambda text: self._store(commands.Note(text)))
+        dialog = ReasonDialog("Note", label="Note", store=lambda text: self._store(commands.Note(text)))
         self.app.push_screen(dialog, lambda text: self.toast("The note is stored.") if text else None)
 
     def action_repeat(self) -> None:
-        self.app.push_screen(RepeatDialog(self._titled("Repeat"), self.shown.guidance, self._store))
+        self.app.push_screen(RepeatDialog("Repeat", self.shown.guidance, self._store))
 
     def action_override(self) -> None:
         if (prompt := self.shown.guidance.prompt) is None:
@@ -234,7 +230,7 @@ class BenchScreen(Page[None]):
             text += " The result is taken from the shaded window, or else from the latest readings."
         self.app.push_screen(
             ReasonDialog(
-                self._titled(f"Override: {prompt.title}"),
+                f"Override: {prompt.title}",
                 text,
                 deed="Override",
                 store=lambda reason: self._store(commands.Override(prompt.step, reason)),
@@ -249,7 +245,7 @@ class BenchScreen(Page[None]):
             if reason and then_quit:
                 self.app.exit(f"Session {self.shown.session_id} was aborted.")
 
-        dialog = ReasonDialog(self._titled("Abort the session"), ABORT_WARNING, deed="Abort", store=store)
+        dialog = ReasonDialog("Abort the session", ABORT_WARNING, deed="Abort", store=store)
         self.app.push_screen(dialog, aborted)
 
     def action_finish(self) -> None:
@@ -261,7 +257,7 @@ class BenchScreen(Page[None]):
             if typed:
                 self.toast(f"The pressure {typed.pressure_pa / 1e3:.4f} kPa is stored.")
 
-        self.app.push_screen(PressureDialog(self._store, self._titled("Pressure")), stored)
+        self.app.push_screen(PressureDialog(self._store, "Pressure"), stored)
 
     def action_withdraw(self) -> None:
         if self.shown.guidance.withdrawn:
@@ -269,7 +265,7 @@ class BenchScreen(Page[None]):
             return
         # A stray key here would cost the plateau some minutes.
         text = "Its readings are set aside from now until it is back and has settled."
-        dialog = ConfirmDialog(self._titled("Take the thermometer out"), text, "Yes, it is coming out")
+        dialog = ConfirmDialog("Take the thermometer out", text, "Yes, it is coming out")
         self.app.push_screen(dialog, lambda sure: self._send(commands.Withdrawn(True)) if sure else None)
 
     def action_zoom(self) -> None:
@@ -297,7 +293,7 @@ class BenchScreen(Page[None]):
 
         keys = [key for key in _KEYS[1:] if key.action in self._allowed]
         items = [Item(key.action, key.key_display or key.key, key.tooltip) for key in keys]
-        self.app.push_screen(ChoiceDialog(self._titled("More"), "", items), chosen)
+        self.app.push_screen(ChoiceDialog("More", "", items), chosen)
 
     def ask_before_quitting(self) -> bool:
         """Called by the console. Returns whether quitting has to wait for an answer."""
@@ -332,4 +328,4 @@ class BenchScreen(Page[None]):
         if (recorder := self._recorder) is None:
             left("")
         else:
-            self.app.push_screen(leaving.LeaveDialog(self._titled("Leave"), recorder), chosen)
+            self.app.push_screen(leaving.LeaveDialog("Leave", recorder), chosen)

@@ -72,13 +72,19 @@ def small_kelvins(value_k: float, per: str = "", sign: str = "+") -> str:
     return f"{value_k * 1e3:{sign}z.{2 if abs(value_k) < 0.01 else 1}f} mK{per}"
 
 
+def _spread(spread_k: float, limit_k: float) -> str:
+    if spread_k > limit_k:
+        return f"{small_kelvins(spread_k, sign='')} ✗"
+    return f"{spread_k * 1e3:.{2 if limit_k < 0.01 else 0}f} of {limit_k * 1e3:g} mK ✓"
+
+
 def flatness(guidance: Guidance, width: int) -> Content:
     live, limits = guidance.flatness, guidance.limits
     if limits is None:
         return plain("")
     flat_s = live.flat_s if live else 0.0
     drift = small_kelvins(live.drift_k_per_h, "/h") if live and live.drift_k_per_h is not None else "—"
-    spread = small_kelvins(live.spread_k, sign="") if live and live.spread_k is not None else "—"
+    spread = "—" if live is None or live.spread_k is None else _spread(live.spread_k, 2 * limits.band_k)
     if guidance.accepted_s:
         verdict = plain("✓ plateau accepted", GOOD)
         if guidance.result is not None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,7 +11,8 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 from textual_hires_canvas import Canvas
-from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
+from textual_plot import NumericAxisFormatter, PlotWidget
+from textual_plot.plot_widget import LinePlot
 
 from app.console.plain import plain
 from procedures.results import Window
@@ -18,6 +20,7 @@ from procedures.traces import Floats
 
 SHADE = "░"
 _MARGIN = 0.06
+_NO_DOTS, _DOTS = 0x2800, np.array([[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]])  # Unicode's braille
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,17 @@ def _ticks(span: Window, most: int) -> list[float]:
     return [index * step for index in range(math.ceil(span[0] / step), math.floor(span[1] / step) + 1)]
 
 
+def _braille(x: Floats, y: Floats) -> list[list[int]]:
+    """The column, row and dots of each character that a line crosses. A character is 2 dots wide and 4 high."""
+    along = np.append(0.0, np.cumsum(np.maximum(abs(np.diff(x)), abs(np.diff(y)))))
+    steps = np.append(along, np.arange(0.0, along[-1]))
+    across, down = np.interp(steps, along, x).astype(int), np.interp(steps, along, y).astype(int)
+    cells = np.zeros((across.max() // 2 + 1, down.max() // 4 + 1), dtype=int)
+    np.bitwise_or.at(cells, (across // 2, down // 4), _DOTS[across % 2, down % 4])
+    found: list[list[int]] = np.column_stack([*cells.nonzero(), cells[cells != 0]]).tolist()
+    return found
+
+
 class _Labels(NumericAxisFormatter):
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
         if len(ticks) < 2:
@@ -81,6 +95,22 @@ class _Labels(NumericAxisFormatter):
 class _Axes(PlotWidget, can_focus=False, inherit_bindings=False):
     shaded: Window | None = None
     shade_style = ""
+
+    def _render_plot(self) -> None:
+        with ExitStack() as batch:
+            for canvas in self.query(Canvas):
+                batch.enter_context(canvas.batch_refresh())
+            super()._render_plot()
+
+    def _render_line_plot(self, dataset: LinePlot) -> None:
+        # textual-plot sets each dot by itself, which takes a tenth of a second for a noisy curve.
+        canvas, area = self.query_one("#plot", Canvas), self._scale_rectangle
+        x = np.interp(dataset.x, (self._x_min, self._x_max), (2 * area.x, 2 * area.right - 1e-6))
+        y = np.interp(dataset.y, (self._y_min, self._y_max), (4 * area.bottom - 1e-6, 4 * area.y))
+        for column, row, dots in _braille(x, y):
+            before = ord(canvas.get_pixel(column, row)[0]) - _NO_DOTS
+            dots |= before if 0 <= before <= 0xFF else 0
+            canvas.set_pixel(column, row, chr(_NO_DOTS + dots), dataset.line_style)
 
     def _render_x_ticks(self) -> None:
         # textual-plot has no shaded span. This runs after the curves are drawn, so it fills what they left blank.
@@ -177,10 +207,7 @@ class Plot(Vertical):
                 axes.scatter(x, y, series.marker, style)
                 continue
             for piece_x, piece_y in _visible_pieces(x, y, y_range):
-                if len(piece_x) == 1:
-                    axes.scatter(piece_x, piece_y, marker_style=style, hires_mode=HiResMode.BRAILLE)
-                else:
-                    axes.plot(piece_x, piece_y, style, HiResMode.BRAILLE)
+                axes.plot(piece_x, piece_y, style)
 
 
 def _visible_pieces(x: Floats, y: Floats, y_range: Window) -> list[tuple[Floats, Floats]]:
