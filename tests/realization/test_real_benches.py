@@ -99,7 +99,8 @@ def test_a_furnace_hold_accepted_by_override_fails_a_check():
 
 
 def test_an_overridden_window_ends_at_a_stored_reading():
-    run = sound("water-tp", "plateau").wait(50)
+    run = sound("water-tp", "plateau").wait(40)
+    assert not (run.realization.guidance().flatness and run.realization.guidance().flatness.window_s)
     last_s = run.elapsed_s
     run.elapsed_s += 5
     assert override(run).realization.guidance().accepted_s[1] == last_s
