@@ -100,6 +100,7 @@ class Sampler:
         device = self._device
         if self._described == (device.connections, device.identity):
             return []
+        warnings = device.warnings if self._described is None else ()
         self._described = (device.connections, device.identity)
         data = {
             "channel": self.channel.value,
@@ -108,7 +109,8 @@ class Sampler:
             "identity": device.identity,
             "settings": dict(device.settings),
         }
-        return [Draft(EventKind.INSTRUMENT, data)]
+        notes = [Draft(EventKind.NOTE, {"text": f"The {self.channel}: {warning}"}) for warning in warnings]
+        return [Draft(EventKind.INSTRUMENT, data), *notes]
 
     def _failed(self, cause: str, advice: str) -> list[Sample | Draft]:
         if self._fault is not None:

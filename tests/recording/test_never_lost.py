@@ -290,3 +290,10 @@ def test_resuming_twice_with_no_reading_between_owes_no_extra_time(record, bench
         assert again.wait(30)
     finally:
         again.stop()
+
+
+def test_an_instrument_that_does_not_say_what_it_is_leaves_a_note(cli, tmp_path, counter, record):
+    with SocketEmulator(Scpi(counter, identity=None)) as nameless:
+        (tmp_path / "bench.toml").write_text(nameless.bench(unit="ohm", interval="0.05s", timeout="0.3s"), "utf-8")
+        assert cli("record", "--bench", tmp_path / "bench.toml", "--duration", "1s").code == 0
+    assert "not identified" in events(record, EventKind.NOTE)[0].data["text"]
