@@ -27,6 +27,7 @@ from app.console.plain import BAD, CAUTION, GOOD, cell, lines, plain, table
 from db.certificates import StoredCertificate
 from db.equipment import Item
 from db.sessions import APPROVED
+from procedures.errors import InputError
 
 _PARTICULARS = {field.name for field in fields(Request)} - {"thermometer", "amends"}
 
@@ -81,7 +82,12 @@ class DraftScreen(ListPage[_Task]):
 
     def read(self) -> list[_Task]:
         self._draft = None
-        draft = certificates.draft(self.record, self._request)
+        try:
+            draft = certificates.draft(self.record, self._request)
+        except InputError as error:
+            if self._request.thermometer and self._request.session_ids:
+                raise InputError(f"{error}\nPress p, and tick Sessions to take the latest ones instead.") from error
+            raise
         sessions = [self.record.sessions.get(each) for each in draft.request.session_ids]
         setups = [each.setup for each in sessions]
         used = [item for each in setups for item in (each.thermometer, each.cell, each.readout, each.barometer) if item]

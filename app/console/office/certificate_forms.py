@@ -48,16 +48,17 @@ class ParticularsForm(FormPage[Request]):
         languages = [(_LANGUAGES.get(code, code), code) for code in certificates.LANGUAGES]
         texts = [TextField(key, label, getattr(request, key), hint=hint) for key, (label, hint) in _TEXTS.items()]
         hint = "What changes, and why. It is printed on the certificate."
-        amending: list[Field] = [TextField("reason", "Reason", request.reason, required=True, hint=hint)]
-        if request.thermometer:
-            hint = "Computes anew from the thermometer's latest sessions, such as after a rejection."
-            amending.append(CheckField("latest", "Sessions", text="take the latest in place of the old", hint=hint))
+        reason = TextField("reason", "Reason", request.reason, required=True, hint=hint)
+        used = ", ".join(map(str, request.session_ids))
+        hint = "Computes anew from the thermometer's latest sessions, such as after a rejection."
+        latest = CheckField("latest", "Sessions", text=f"take the latest in place of {used}", hint=hint)
         return [
-            *(amending if request.amends else []),
+            *([reason] if request.amends else []),
             *texts[:3],
             day_field("received_on", "Item received on", request.received_on),
             *texts[3:],
             ChoiceField("language", "Language", languages, request.language),
+            *([latest] if request.thermometer and used else []),
         ]
 
     def submit(self, values: Values) -> Request:

@@ -100,6 +100,8 @@ def read_dossier(record: Record, session_id: int) -> Dossier:
             budget = session_budget(record, session_id)
         except InputError as error:
             unusual.append(f"There is no uncertainty budget. {error}")
+    elif session.status == "completed" and session.setup.point is not None:
+        unusual.append("It ended without a result. A window can be set by hand with w.")
     if budget is not None and budget.unevaluated:
         unusual.append(f"Not evaluated in the budget: {'; '.join(budget.unevaluated)}.")
     stored = (sessions.traces(session_id), sessions.results(session_id), record.reviews.history(session_id))

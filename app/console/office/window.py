@@ -49,7 +49,7 @@ class WindowForm(FormPage[bool]):
         self._dossier, self._present = dossier, dossier.session.result
         self._first_s = self._present.basis.window_s if self._present else (0.0, dossier.session.elapsed_s)
         self._tried: tuple[Window, Result | None] = self._first_s, self._present
-        self._whole = self._present is None
+        self._whole = False
         self._plot, self._preview = Plot(), Static(id="preview")
         self._pause: Timer | None = None
 

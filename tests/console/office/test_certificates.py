@@ -85,6 +85,18 @@ async def test_from_a_calibration_through_every_blocker_to_an_issued_and_amended
             assert isinstance(user.screen, IssuedScreen)
             await user.press("escape")
         await user.until(lambda: isinstance(user.screen, CalibrationScreen))
+        lab.reviews.reject(2, SUPERVISOR, PASSPHRASE, "Young mantle")
+        again = run_headless(lab, POINTS["water-tp"], Scale.ITS90)
+        await user.press("i")
+        await user.sees("IN DOUBT")
+        await user.press("a")
+        await fill(user, reason="Again")
+        await user.press("ctrl+s")
+        await user.sees("Press p, and tick Sessions")
+        await user.press("p")
+        await fill(user, latest=True)
+        await user.press("ctrl+s")
+        await user.sees(f"Session {again} is not approved")
     first, second = lab.certificates.list()
     assert (tmp_path / "out" / f"certificate-{first.number}-simulated.pdf").read_bytes() == first.pdf
     assert [json.loads(each.content)["request"]["customer"] for each in (first, second)] == [ODD, "C"]
