@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from app.logs import Log, read_log
+from procedures.corrections import follows_vapour_pressure
 from procedures.equipment import Cell, Thermometer
 from procedures.errors import InputError
 from procedures.events import PROGRAM, Channel, Event, EventKind, Setup, Source
 from procedures.limits import Limits
 from procedures.plateau import Analysis, Expectation, Plateau, expect, find_plateaus
 from procedures.plateau.noise import last_digit
+from procedures.plateau.vapour import at_constant_pressure
 from procedures.points import FixedPoint, Scale
 from procedures.serial import to_json
 from procedures.traces import Trace
@@ -47,6 +49,17 @@ class AnalyzedLog:
     expectation: Expectation | None
     analysis: Analysis
     sha256: str | None = None
+    reduced: Trace | None = None  # differs from the log for a boiling point with a barometer
+    pressure_notes: tuple[str, ...] = ()
+
+    @property
+    def searched(self) -> Trace:
+        """The readings that the plateaus were found in."""
+        return _trace(self.log) if self.reduced is None else self.reduced
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.log.notes, *self.pressure_notes)
 
     @property
     def candidates(self) -> list[Plateau]:
@@ -90,19 +103,25 @@ def analyze_file(
     if request.r_tpw_ohm is not None and log.unit not in ("ohm", None):
         raise InputError(f"{path} is in {log.unit}, and --r-tpw is for readings in ohms. Leave the option out.")
 
-    def search(level_hint: float) -> tuple[Expectation, Analysis]:
+    def search(level_hint: float) -> AnalyzedLog:
         expectation = expect(point, request.scale, log.unit, r_tpw_ohm, request.limits, level_hint)
         if r_tpw_ohm is not None and log.unit == "ohm":
             expectation = _allow_for_rounding(expectation, r_tpw_ohm)
-        return expectation, find_plateaus(log.elapsed_s, log.values, expectation)
+        vapour = at_constant_pressure(point, request.scale, _trace(log), log.barometer, expectation)
+        analysis = find_plateaus(vapour.readings.elapsed_s, vapour.readings.values, vapour.expectation)
+        return AnalyzedLog(path, request, log, vapour.expectation, analysis, sha256, vapour.readings, vapour.notes)
 
     hint = float(np.median(log.values[:: max(1, len(log.values) // 1000)]))
-    expectation, analysis = search(hint)
-    if expectation.nominal is None and analysis.plateaus:
-        level = analysis.plateaus[0].value
+    analyzed = search(hint)
+    if log.unit == "ohm" and r_tpw_ohm is None and analyzed.analysis.plateaus:
+        level = analyzed.analysis.plateaus[0].value
         if abs(level - hint) > _HINT_WITHIN * abs(level):
-            expectation, analysis = search(level)
-    return AnalyzedLog(path, request, log, expectation, analysis, sha256)
+            return search(level)
+    return analyzed
+
+
+def _trace(log: Log) -> Trace:
+    return Trace(log.elapsed_s, log.values, np.zeros(len(log.values), dtype=bool))
 
 
 def _allow_for_rounding(expectation: Expectation, r_tpw_ohm: float) -> Expectation:
@@ -133,7 +152,7 @@ def describe(analyzed: AnalyzedLog, saved: SavedLog | None = None) -> dict[str, 
         "plateaus": to_json(analysis.plateaus),
         "holds": to_json(analysis.holds),
         "closest": analysis.closest,
-        "notes": [*log.notes, *(saved.notes if saved else ())],
+        "notes": [*analyzed.notes, *(saved.notes if saved else ())],
         "session_id": saved.session_id if saved else None,
     }
 
@@ -160,18 +179,30 @@ def save_session(record: "Record", analyzed: AnalyzedLog, circumstances: Circums
     def event(kind: EventKind, data: Mapping[str, Any]) -> Event:
         return Event(float(log.elapsed_s[-1]), ended_at, kind, PROGRAM, data)
 
-    closing: list[Event | Result] = [event(EventKind.NOTE, {"text": text}) for text in (*log.notes, *notes)]
+    # With a barometer, the result is reduced to the pressure of its own window, and states that itself.
+    told = (*(log.notes if log.barometer else analyzed.notes), *notes)
+    closing: list[Event | Result] = [event(EventKind.NOTE, {"text": text}) for text in told]
     if result is not None:
         closing += [*(event(EventKind.CHECK, to_json(check)) for check in result_checks(setup, result)), result]
     session_id = record.sessions.create(setup, started_at)
     with record.sessions.writer(session_id) as writer:
         try:
-            writer.append_trace(Channel.THERMOMETER, log.elapsed_s, log.values)
+            for channel, trace in _traces(analyzed).items():
+                writer.append_trace(channel, trace.elapsed_s, trace.values)
         except KeyboardInterrupt:
             writer.append([event(EventKind.ABORTED, {"reason": "The import was interrupted."})])
             raise
         writer.append([*closing, event(EventKind.COMPLETED, {})])
     return SavedLog(session_id, result, tuple(notes))
+
+
+def _traces(analyzed: AnalyzedLog) -> dict[Channel, Trace]:
+    """A barometer is kept only where the temperature follows it. The gas over a cell may not be the room's."""
+    log, point = analyzed.log, analyzed.request.point
+    traces = {Channel.THERMOMETER: _trace(log)}
+    if point and log.barometer and follows_vapour_pressure(point):
+        traces[Channel.BAROMETER] = log.barometer.between(0, log.elapsed_s[-1])
+    return traces
 
 
 def _setup(analyzed: AnalyzedLog, circumstances: Circumstances) -> Setup:
@@ -219,7 +250,7 @@ def _result(analyzed: AnalyzedLog, setup: Setup) -> tuple["Result | None", list[
     from procedures.evaluation import compute_result
     from procedures.results import Basis
 
-    log, expectation, candidates = analyzed.log, analyzed.expectation, analyzed.candidates
+    expectation, candidates = analyzed.expectation, analyzed.candidates
     if expectation is None:
         return None, ["No point was named, so the session has the readings and no result."]
     if not candidates:
@@ -231,6 +262,5 @@ def _result(analyzed: AnalyzedLog, setup: Setup) -> tuple["Result | None", list[
             f"Of {len(candidates)} plateaus, the result is from the one that is flat for longest, "
             f"at {plateau.start_s:.0f} s."
         )
-    trace = Trace(log.elapsed_s, log.values, np.zeros(len(log.values), dtype=bool))
     basis = Basis((plateau.start_s, plateau.end_s), expectation.limits, typed_pressure_pa=setup.pressure_pa)
-    return compute_result(setup, {Channel.THERMOMETER: trace}, basis), notes
+    return compute_result(setup, _traces(analyzed), basis), notes

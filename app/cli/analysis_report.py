@@ -26,11 +26,12 @@ def print_analysis(analyzed: AnalyzedLog) -> None:
         f"{len(log.values)} readings over {format_elapsed(log.elapsed_s[-1])}; {log.skipped} rows skipped, "
         f"{analysis.set_aside} readings set aside{stuck}."
     )
-    for note in log.notes:
+    for note in analyzed.notes:
         _paragraph(note)
     say()
     windows_s = [(plateau.start_s, plateau.end_s) for plateau in analysis.plateaus]
-    for line in draw_run(log.elapsed_s, log.values, log.unit, windows_s, width):
+    times_s, values = analyzed.searched.elapsed_s, analyzed.searched.values
+    for line in draw_run(times_s, values, log.unit, windows_s, width):
         say(line)
     per_kelvin = analyzed.expectation.per_kelvin if analyzed.expectation else None
     for plateau, window_s in zip(analysis.plateaus, windows_s, strict=True):
@@ -38,7 +39,7 @@ def print_analysis(analyzed: AnalyzedLog) -> None:
         _print_plateau(plateau, analyzed)
         if len(windows_s) <= _MOST_DRAWN:
             say()
-            for line in draw_plateau(log.elapsed_s, log.values, log.unit, window_s, plateau.value, per_kelvin, width):
+            for line in draw_plateau(times_s, values, log.unit, window_s, plateau.value, per_kelvin, width):
                 say(line)
     if analysis.closest:
         say()

@@ -27,6 +27,8 @@ class Choice:
     channel_column: Column | None
     channel: str | None  # the rows to take, where several channels share the columns
     notes: tuple[str, ...]
+    own_export: bool = False  # the file is from `triplepoint export`
+    mark_column: Column | None = None  # its reasons for keeping a reading out of the plateau value
 
 
 def mark_of(column: Column, layout: Layout, chosen: str | None) -> str:
@@ -69,12 +71,15 @@ def choose_readings(layout: Layout, wanted: str | None, time_column: Column | No
         if passed_over:
             notes = (f"The readings are taken from '{value.label}'; --column chooses another.",)
     unit_column = _unit_column(columns, value)
+    own_export = {"elapsed_s", "channel", "value", "unit"} <= {each.name for each in columns}
     return Choice(
         value,
         unit_column if unit_column and unit_column.kind is Kind.TEXT else None,
         None if channel_column is value else channel_column,
         channel,
         notes,
+        own_export,
+        next((each for each in columns if own_export and each.name == "mark"), None),
     )
 
 

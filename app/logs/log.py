@@ -14,6 +14,7 @@ from app.logs.cells import Kind, parse_decimal_option
 from app.logs.choice import Choice, Clock, choose_clocks, choose_readings, mark_of, named_column
 from app.logs.clock import DATE_ORDERS, Times, from_numbers, from_stamps
 from app.logs.dialect import detect_separator
+from app.logs.export import ExportRows
 from app.logs.layout import Column, Layout, find_layout
 from app.logs.ordering import put_in_order
 from app.logs.readings import Channels, RowUnits, agreed_unit, parse_unit_option, refuse_interleaving, usable
@@ -23,7 +24,7 @@ from app.logs.stamps import Stamps, joined, parse_stamps
 from app.logs.units import READING_UNITS, SECONDS, Unit, parse_unit
 from app.text import printable
 from procedures.errors import InputError, require_within
-from procedures.traces import Floats
+from procedures.traces import Floats, Trace
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Log:
     started_at: datetime | None = None  # only where the file tells the zone
     notes: tuple[str, ...] = ()  # what was assumed or mended, for the user to see
     simulated: bool = False  # the export of a simulated session
+    barometer: Trace | None = None  # in Pa, where the program's own export has one beside the thermometer
 
 
 @dataclass(frozen=True)
@@ -125,8 +127,10 @@ class _Reader:
     def _read_by(self, clock: Clock, spare: list[Clock], notes: list[str]) -> Log:
         choice = self._choice
         channels, row_units = Channels(choice.channel), RowUnits(choice.value.unit)
-        values, time_fields = self._scan(clock, channels, row_units)
+        export = ExportRows(choice, clock)
+        values, time_fields = self._scan(clock, channels, row_units, export)
         channels.check()
+        notes = [*notes, *export.notes]
         unit = agreed_unit(row_units.unit, self._options.unit, "--unit")
 
         good = usable(values)
@@ -165,6 +169,7 @@ class _Reader:
                 map(printable, (*self._source.notes, *self._layout.notes, *choice.notes, *notes, *series.notes))
             ),
             simulated=channels.simulated,
+            barometer=export.barometer(first_s),
         )
 
     def _field(self, column: Column, given: Unit | None) -> Field:
@@ -172,17 +177,21 @@ class _Reader:
             return Field(column)
         return Field(column, mark_of(column, self._layout, self._options.decimal_mark), column.unit or given)
 
-    def _scan(self, clock: Clock, channels: Channels, row_units: RowUnits) -> tuple[Floats, list[Floats]]:
+    def _scan(
+        self, clock: Clock, channels: Channels, row_units: RowUnits, export: ExportRows
+    ) -> tuple[Floats, list[Floats]]:
         """The readings, and either their plain times or their dates, clocks and zones."""
         choice = self._choice
         value = self._field(choice.value, self._options.unit)
         time = [self._field(column, self._options.time_unit) for column in clock]
-        labels = [Field(column) for column in (choice.channel_column, choice.unit_column) if column]
+        labels = [Field(column) for column in (choice.channel_column, choice.unit_column, choice.mark_column) if column]
         parts: list[list[Floats]] = []
         for block in Scanner(self._layout, value, time, labels).scan(self._source.blocks(self._options.progress)):
             rows = _without_totals(block, time[0]) if time and not time[0].mark else block
             if choice.channel_column:
+                export.keep_pressures(rows)
                 rows = rows[channels.rows(rows[str(choice.channel_column.index)], np.isfinite(rows[value.key]))]
+            rows = export.unmarked(rows)
             values = rows[value.key].copy()
             if choice.unit_column:
                 values = row_units.rescale(values, rows[str(choice.unit_column.index)])

@@ -70,7 +70,8 @@ def top(position: Floats, values: Floats, line: Fit) -> Estimate:
     """The highest point of a smooth curve through a freeze: the droop of 1/F, or an arch if it is still recovering."""
     if len(values) < _FEWEST_FOR_A_CURVE:
         return line.at(0.0) if line.coefficients[0] < 0 else line.mean()
-    droop = Fit(values, _droop(position, _best_frozen_share(position, values)))
+    shape = _droop(position, _best_frozen_share(position, values))
+    droop = Fit(values, shape)
     arch = Fit(values, position, position**2)
     slope, curvature = arch.coefficients
     rises_first = slope > 0 and droop.squares - arch.squares > _SIGNIFICANT**2 * arch.variance
@@ -83,7 +84,9 @@ def top(position: Floats, values: Floats, line: Fit) -> Estimate:
     start, mean, fall = droop.at(0.0), line.mean().value, -float(droop.coefficients[0])
     believed = 1 - (droop.u_coefficient(0) / fall) ** 2 if fall > droop.u_coefficient(0) else 0.0
     value = mean + believed * (start.value - mean)
-    return Estimate(value, math.hypot(start.u, start.value - value), start.dof)
+    # The frozen share is fitted too. The droop changes with it as its own square does, which widens the uncertainty.
+    u_start = max(start.u, believed * Fit(values, shape, shape**2).at(0.0, 0.0).u)
+    return Estimate(value, math.hypot(u_start, start.value - value), start.dof)
 
 
 def _droop(position: Floats, frozen_share: float | Floats) -> Floats:

@@ -60,7 +60,7 @@ class LiveDetector:
         for shelf, verdict in zip(shelves[::-1], judge(shelves, self.expectation)[::-1], strict=True):
             if verdict.kind is kind:
                 status = self._figures(choose_window(shelf, kind, self.expectation), kind)
-                ended = shelf.has_ended
+                ended = shelf.has_ended(self.expectation)
                 return replace(status, found=not ended, ended=ended)
         if shelves and shelves[-1].in_progress:
             window_s = choose_window(shelves[-1], PlateauKind.STEADY, self.expectation)

@@ -105,7 +105,10 @@ def _slowest(series: Series, expectation: Expectation | None) -> str:
     curves = np.interp(starts_s[:, None] + np.linspace(0, span_s, 16), times_s, series.curve)
     best = int(np.ptp(curves, axis=1).argmin())
     moved = float(np.ptp(curves[best]))
-    where = f"The curve never levels off. It is flattest near {median(curves[best]):.8g}, from {starts_s[best]:.0f} s"
+    noise = scatter(series.values, resolution(series.values))
+    opening = "The curve never levels off" if moved > SPIKE_SIGMAS * noise else "No shelf stands out from the noise"
+    moved = max(moved, noise)
+    where = f"{opening}. It is flattest near {median(curves[best]):.8g}, from {starts_s[best]:.0f} s"
     if expectation is None:
         return f"{where}, where it moves by {moved:.3g} in {wording.duration(span_s)}."
     moves, limit = wording.difference(moved / expectation.per_kelvin), wording.difference(expectation.limits.band_k)

@@ -10,6 +10,7 @@ from procedures.traces import Floats
 _BLOCK = 256
 _WITHIN_BLOCK = np.arange(_BLOCK)
 _FALL_READINGS = 4
+_EVEN_STEPS = 4.0  # the largest of a ramp's steps over the smallest
 _CONTEXT = HISTORY + REPEATS
 
 
@@ -57,7 +58,7 @@ class Series:
         self._store[:2, first:count] = rows
         self.elapsed_s, self.values, self.curve = self._store[:, :count]
         changed = max(0, first - MEDIAN_REACH)
-        context = max(0, changed - MEDIAN_REACH - _FALL_READINGS)
+        context = max(0, changed - MEDIAN_REACH - _FALL_READINGS - 1)
         self.curve[changed:] = _without_spikes(self.values[context:])[changed - context :]
         block, blocks = changed // _BLOCK, -(-count // _BLOCK)
         self._store[2, count : blocks * _BLOCK] = self.curve[-1]
@@ -105,7 +106,19 @@ def _first_outside(lowest: Floats, highest: Floats, lows: Floats, highs: Floats)
 def _without_spikes(values: Floats) -> Floats:
     """The running median, except that a dip which carries on a fall is kept: a supercool can be one reading long."""
     curve = running_median(values)
+    if _opens_on_a_ramp(values):
+        curve[: MEDIAN_REACH + 1] = values[: MEDIAN_REACH + 1]
     lag = _FALL_READINGS
     dip, fall = curve[lag:] - values[lag:], curve[:-lag] - curve[lag:]
-    np.copyto(curve[lag:], values[lag:], where=(dip > 0) & (dip < fall))
+    down = values[1:] < values[:-1]
+    # The median fills in up to three readings of a dip, and so hides most of the fall that led to the deepest.
+    unbroken = down[1:-2] & down[2:-1] & down[3:]
+    np.copyto(curve[lag:], values[lag:], where=(dip > 0) & (dip < np.where(unbroken, lag * fall, fall)))
     return curve
+
+
+def _opens_on_a_ramp(values: Floats) -> bool:
+    """The median would flatten the first readings, which in a short table are much of the fall."""
+    steps = np.diff(values[: MEDIAN_REACH + 1])
+    one_way = len(steps) == MEDIAN_REACH and (steps.min() > 0 or steps.max() < 0)
+    return bool(one_way and np.abs(steps).max() < _EVEN_STEPS * np.abs(steps).min())

@@ -20,6 +20,9 @@ _LADDER = 2.0 ** np.arange(24)
 _KNEE_RUNGS = 10
 _CORNER_RATIO = 2.0
 _CREEP_RATIO = 2.5
+_EVEN_RATIO = 1.5
+_SWING_RETURNS = 6
+_LONGEST_SWING_S = 600.0
 _SHARES = np.array([0.1, 0.35, 0.55, 0.8])
 
 
@@ -66,8 +69,10 @@ def edge(series: Series, stretch: Stretch, floor: float, direction: int, bound: 
     side = 1 if offsets[0] > 0 else -1
     rungs = int(np.logical_and.accumulate((direction * (bound - outside) >= 0) & (side * offsets > 0)).sum())
     index = int(outside[0])
+    corner_s = _corner_s(series, stretch.level, floor, index, direction)
     if rungs < 3:
-        return Edge(side, index, float(series.elapsed_s[index]))
+        reach = float(distances[rungs - 1]) if corner_s < math.inf else 0.0
+        return Edge(side, index, float(series.elapsed_s[index]), corner_s, reach=reach, ramps=reach > 0)
     outside, inside = outside[:rungs], np.clip(outside[:rungs] - direction, 0, len(series) - 1)
     # Between readings, and across a gap, the distance is taken to change exponentially.
     far = np.log(side * offsets[:rungs])
@@ -84,12 +89,45 @@ def edge(series: Series, stretch: Stretch, floor: float, direction: int, bound: 
         side,
         index,
         knee_s=float(times_s[knee + 1]),
-        lag_s=lag_s,
+        lag_s=min(lag_s, corner_s),
         tail_s=float(lags_s[0]),
         reach=float(distances[rungs - 1]),
-        ramps=bool(lags_s[knee:].max() > max(_CORNER_RATIO * lag_s, interval_s)),
+        ramps=corner_s < math.inf or bool(lags_s[knee:].max() > max(_CORNER_RATIO * lag_s, interval_s)),
         creeps=bool(lags_s[0] > _CREEP_RATIO * lag_s + interval_s),
     )
+
+
+def _corner_s(series: Series, level: float, floor: float, index: int, direction: int) -> float:
+    """Half an interval, if an even ramp meets the level between two readings. The ladder cannot time such an edge."""
+    at = index + direction * np.arange(-1, 3)
+    if at.min() < 0 or at.max() >= len(series):
+        return math.inf
+    distances = (series.values[at[1:]] - level) * np.sign(series.curve[index] - level)
+    intervals_s = np.abs(np.diff(series.elapsed_s[at]))
+    # Both are scaled to the interval that holds the corner. In any settling that is this quick, they differ far more.
+    near, far = np.diff(distances) / intervals_s[1:] * intervals_s[0]
+    even = near / 4 < far < _EVEN_RATIO * near and distances[1] - distances[0] > _EVEN_RATIO * floor
+    return float(intervals_s[0]) / 2 if even and distances[0] < _EVEN_RATIO * near + floor else math.inf
+
+
+def rings(series: Series, dip: Excursion, level: float, floor: float) -> bool:
+    """Whether the curve swings from the dip past the level and back. A controller does; a freezing metal cannot."""
+    back = series.leaves_band(dip.index, 1, -math.inf, level - floor) - dip.index
+    above = series.values[dip.index : dip.index + _SWING_RETURNS * back] - level
+    above = above[int((above > 0).argmax()) :]
+    swing = above[: int((above <= 0).argmax())]  # empty unless the curve passes the level and comes back
+    # Two readings must show it, since one may be a spike.
+    return bool(np.count_nonzero(swing > max(floor, dip.size / 10)) >= 2)
+
+
+def rang(series: Series, above: int, dip: Excursion, level: float) -> bool:
+    """Whether the dip is the last of such swings: the crest at `above` and a deeper dip passed too quickly to melt."""
+    if above < 0:
+        return False
+    first = int(series.elapsed_s.searchsorted(series.elapsed_s[above] - _LONGEST_SWING_S))
+    trough = series.extreme(first, above + 1, -1)
+    fell_from = series.leaves_band(trough, -1, -math.inf, level)
+    return bool(series.curve[trough] < level - dip.size and fell_from >= first)
 
 
 def excursion(series: Series, first: int, stop: int, level: float, side: int) -> Excursion:

@@ -12,6 +12,8 @@ from procedures.plateau.noise import LONGEST_BURST, median, resolution, sample_i
 from procedures.plateau.series import Series
 from procedures.plateau.shape import Edge, Excursion
 from procedures.plateau.stretches import FEWEST_FLAT, Stretch, describe, find_stretches
+from procedures.points import PlateauKind
+from procedures.traces import Floats
 
 _LONGEST_INTERRUPTION_S = 900.0
 _SAME_LEVEL_K = 0.02  # more than a change of measuring current or of depth moves a reading
@@ -20,6 +22,8 @@ _LEVEL_LOG_BANDS = 10.0
 _INTERRUPTING_STRETCHES = 2  # an interruption can be flat itself
 _STILL_READINGS, _STILL_WEIGHT = 20, 8
 _ENDED_FLOORS = 10.0
+_BRIEF_READINGS, _WANDERING_SPANS, _MOST_TURNS = 60, 4, 2
+_TABLE_READINGS = 30  # a shorter shelf may be from a table, where a true supercool is often one reading
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,11 @@ class Shelf:
     def droops(self) -> bool:
         return self.departure.side < 0 and self.departure.creeps
 
-    @property
-    def has_ended(self) -> bool:
-        """Whether the curve has gone well clear of the shelf, and is not just drooping."""
+    def has_ended(self, expectation: Expectation) -> bool:
+        """Whether the curve has gone well clear of the shelf, and is not just drooping or, in a melt, creeping up."""
         piece, clear = self.pieces[-1], _ENDED_FLOORS * self.floor
+        if expectation.kind is PlateauKind.MELT:
+            clear = max(clear, _SAME_LEVEL_K * expectation.per_kelvin)
         left = self.series.leaves_band(piece.last, 1, piece.level - clear, piece.level + clear)
         return left < len(self.series) - FEWEST_FLAT
 
@@ -81,10 +86,36 @@ class Shelf:
         first, last = self.pieces[0].first, self.pieces[-1].last
         steps = sample_indices(1, last - first + 2, 32)
         beside = self.series.curve.take(np.concatenate((first - steps, last + steps)), mode="clip")
-        # A curve that wanders is seldom as still as its noise for long, so that counts for more.
-        still = self.main.wander <= 2 * self.main.noise and self.main.count >= _STILL_READINGS
         travel = float(np.abs(beside - self.main.level).max()) / self.floor
-        return (last - first + 1) * travel * (_STILL_WEIGHT if still else 1)
+        return (last - first + 1) * travel * (_STILL_WEIGHT if self.still else 1)
+
+    @property
+    def still(self) -> bool:
+        """A curve that wanders is seldom as still as its noise for long."""
+        return self.main.wander <= 2 * self.main.noise and self.main.count >= _STILL_READINGS
+
+    @property
+    def amid_wandering(self) -> bool:
+        """Whether the shelf is a brief pause of a curve that goes up and down on both sides of it."""
+        if self.main.count >= _BRIEF_READINGS:
+            return False
+        reach = _WANDERING_SPANS * self.main.count
+        before = self.series.curve[max(0, self.pieces[0].first - reach) : self.pieces[0].first]
+        if self.supercool:
+            before = before[: max(0, len(before) - (self.pieces[0].first - self.supercool.dip.index) + 1)]
+        after = self.series.curve[self.pieces[-1].last :][:reach]
+        # A furnace's ripple is small beside the fall that brings the cell to its plateau.
+        least = max(self.floor, float(np.ptp(np.concatenate((before, after)))) / 20)
+        return _turns(before, least) + _turns(after, least) > _MOST_TURNS
+
+    @property
+    def overrun(self) -> bool:
+        """Whether the dip is one reading of a logged ramp that ran a step too far, as a set point's does."""
+        if self.supercool is None or self.main.count < _TABLE_READINGS or self.main.wander > 0:
+            return False
+        index = self.supercool.dip.index
+        before, after = self.series.values.take([index - 1, index + 1], mode="clip") - self.main.level
+        return bool(before > 0 and abs(after) < self.floor and self.leaves_on_a_ramp)
 
     @property
     def tilt(self) -> float:
@@ -123,8 +154,10 @@ class Shelf:
         passed = [old for old in self._earlier if old.last > above]
         since = min(max(above + 1, passed[-1].first if passed else 0), arrival.index)
         dip = shape.excursion(series, since, arrival.index + 1, piece.level, -1)
-        if any(abs(old.level - piece.level) <= old.band + piece.band for old in passed):
+        if any(abs(old.level - piece.level) <= old.tolerance(piece) for old in passed):
             return None  # it had stayed at this level before: a melt after a freeze, or a thermometer put back
+        if shape.rings(series, dip, piece.level, self.floor) or shape.rang(series, above, dip, piece.level):
+            return None
         if above < 0:
             fall = series.curve[series.extreme(0, dip.index + 1, 1)] - series.curve[dip.index]
             if fall < max(self.floor, dip.size / 10):
@@ -153,6 +186,17 @@ def find_shelves(series: Series, expectation: Expectation | None, recent_only: b
     return shelves
 
 
+def _turns(curve: Floats, least: float) -> int:
+    """How often the curve changes direction and goes back by more than `least`."""
+    turns, heading, farthest = -1, 0.0, curve[0] if len(curve) else 0.0
+    for value in curve.tolist():
+        if heading * (value - farthest) > 0:
+            farthest = value
+        elif abs(value - farthest) > least:
+            turns, heading, farthest = turns + 1, math.copysign(1, value - farthest), value
+    return max(turns, 0)
+
+
 def _level_log(series: Series, expectation: Expectation | None) -> list[Stretch]:
     """A log that is flat from end to end has no edge to be found by."""
     if len(series) < FEWEST_FLAT:
@@ -165,7 +209,7 @@ def _level_log(series: Series, expectation: Expectation | None) -> list[Stretch]
 def _resumes(series: Series, before: Stretch, after: Stretch, same_level: float, adjacent: bool) -> bool:
     """Whether only an interruption lies between: a burst of spikes, a change of current, a thermometer taken out."""
     times_s = series.elapsed_s
-    tolerance = max(same_level, before.band + after.band)
+    tolerance = max(same_level, before.tolerance(after))
     if abs(after.level - before.level) > tolerance:
         return False
     away_s = times_s[after.first] - times_s[before.last]

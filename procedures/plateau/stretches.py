@@ -17,7 +17,9 @@ _BANDS = 2.0 ** np.arange(7)
 # In a band four times as wide the curve stays 4 times as long on a ramp, 2 at a smooth summit, and 1 on a shelf.
 _SHELF_GROWTH, _MOST_GROWTH = 1.15, 1.5
 _REGROWTHS = 4
+_MOST_BANDS_APART = 32.0
 _RIPPLE_BANDS = 100.0
+_CREST_SHARE = 0.25  # a longer part is a shelf of its own, such as a freeze just above the hold that follows it
 _LIVE_STEPS = 128  # how far back the live search looks at each scale
 _LIVE_SCALES = 20
 
@@ -43,6 +45,10 @@ class Stretch:
     def floor(self) -> float:
         """The smallest departure from the level that is neither noise nor wander."""
         return max(5 * self.noise, 2 * self.wander)
+
+    def tolerance(self, other: "Stretch") -> float:
+        """How far apart the two may be at one level. A wide band, as about a slow ramp, cannot claim a narrow one."""
+        return min(self.band + other.band, _MOST_BANDS_APART * min(self.band, other.band))
 
 
 def find_stretches(series: Series, recent_only: bool = False) -> list[Stretch]:
@@ -70,7 +76,10 @@ def find_stretches(series: Series, recent_only: bool = False) -> list[Stretch]:
 def _are_crests_of(wide: Stretch, parts: list[Stretch]) -> bool:
     """The crests of a controller's ripple look flat at a fine scale. The hold that they belong to replaces them."""
     return 2 * sum(part.count for part in parts) < wide.count and all(
-        abs(part.level - wide.level) < 2 * wide.floor and wide.band < _RIPPLE_BANDS * part.band for part in parts
+        _CREST_SHARE * wide.count > part.count
+        and abs(part.level - wide.level) < 2 * wide.floor
+        and wide.band < _RIPPLE_BANDS * part.band
+        for part in parts
     )
 
 
@@ -118,6 +127,8 @@ def _grow(series: Series, first: int, last: int, step: float) -> Stretch | None:
     core, stretch, tried = describe(series, first, last, step), None, None
     for _ in range(_REGROWTHS):
         narrowest = 2.0 ** round(math.log2(max(_BAND_SIGMAS * core.noise, core.wander)))
+        if core.wander == 0 and core.noise < step / 2:  # a coarse instrument that shows one value
+            narrowest /= 2
         level = round(4 * core.level / narrowest) * narrowest / 4
         if (level, narrowest) == tried or (extent := _widen(series, core.middle, level, narrowest)) is None:
             break

@@ -7,7 +7,7 @@ import numpy as np
 from procedures.plateau.evaluate import FEWEST_READINGS
 from procedures.plateau.expectation import Expectation
 from procedures.plateau.flatness import local_line
-from procedures.plateau.noise import Indices, sample_indices
+from procedures.plateau.noise import MEDIAN_REACH, Indices, sample_indices
 from procedures.plateau.shape import edge
 from procedures.plateau.shelves import Shelf
 from procedures.plateau.stretches import Stretch
@@ -40,6 +40,10 @@ def choose_window(shelf: Shelf, kind: PlateauKind, expectation: Expectation | No
         centred = int(times_s.searchsorted(middle_s - reach_s)), int(times_s.searchsorted(middle_s + reach_s)) - 1
         if centred[1] - centred[0] >= max(FEWEST_READINGS, piece.count // 4):
             first, last = centred
+    # The median cannot see the curve leave in the last readings of a log, and a spike makes a poor end.
+    ends = np.arange(max(first + FEWEST_READINGS - 1, last - MEDIAN_REACH), last + 1)
+    on_curve = np.abs(shelf.series.values[ends] - shelf.series.curve[ends]) <= piece.floor
+    last = int(ends[on_curve][-1]) if on_curve.any() else last
     return float(times_s[first]), float(times_s[last])
 
 

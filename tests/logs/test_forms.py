@@ -242,6 +242,26 @@ def test_the_programs_own_export(tmp_path, suffix):
     assert read(tmp_path, lines, column="furnace").unit == "degC"
 
 
+def test_the_exports_marked_readings_stay_out_and_its_barometer_comes_along(tmp_path):
+    lines = [
+        "elapsed_s,channel,value,unit,mark",
+        "0.0,thermometer,20.1,ohm,thermometer-out",
+        "0.0,barometer,99000.0,Pa,",
+        "10.0,thermometer,25.5,ohm,",
+        "15.0,barometer,99001.0,Pa,",
+        "20.0,thermometer,25.7,ohm,current-changed",
+        "30.0,thermometer,25.6,ohm,",
+    ]
+    log = read(tmp_path, lines)
+    assert (list(log.elapsed_s), list(log.values), log.skipped) == ([0, 20], [25.5, 25.6], 0)
+    assert "2 readings are marked" in log.notes[-1]
+    assert (list(log.barometer.elapsed_s), list(log.barometer.values)) == ([5], [99001])
+
+
+def test_another_programs_mark_column_means_nothing(tmp_path):
+    assert_whole(read(tmp_path, ["time (s),R (ohm),mark", *rows("{t},{v},ok")]))
+
+
 def test_interleaved_channels_are_never_mixed(tmp_path):
     body = rows("{t},101,{v}\n{t},102,{other}")
     with pytest.raises(InputError, match=r"'101', '102'.*--column"):

@@ -10,6 +10,7 @@ from app.cli.curve import draw_plateau, draw_run
 from db.record import open_record
 from procedures.equipment import Cell, Thermometer
 from procedures.events import Channel
+from tests.plateau.curves import noise
 from tests.plateau.heat_balance import fault
 
 CURVES = Path(__file__).parents[1] / "data" / "curves"
@@ -53,6 +54,47 @@ def test_a_freeze_dryer_has_holds_and_no_plateau(cli, shared):
     output = cli("analyze", shared / "logs/real/freeze_dryer_mannitol.csv", "--column", "TP1", "--json").json
     assert output["plateaus"] == []
     assert len(output["holds"]) >= 3
+
+
+@pytest.mark.parametrize("column", ["ShelfSetPT", "ShelfInlet", "TShelfSurface", "Condenser", "TP2", "TP4", "LyoSIM"])
+@pytest.mark.parametrize("options", [[], ["--point", "hg", "--unit", "degC"]])
+def test_nor_have_its_shelves_and_set_points(cli, shared, column, options):
+    path = shared / "logs/real/freeze_dryer_mannitol.csv"
+    assert cli("analyze", path, "--column", column, *options, "--json").json["plateaus"] == []
+
+
+def steam_export(path, barometer=True):
+    """A thermometer in steam under a barometer that falls from 99.03 to 98.97 kPa."""
+    lines = ["elapsed_s,channel,value,unit"]
+    for time_s, error_k in zip(range(500, 2500, 10), noise(200), strict=True):
+        pressure_pa = 99_000 - 0.03 * (time_s - 1495)
+        x = pressure_pa / 101_325 - 1
+        celsius = 100 + 28.0216 * x - 11.642 * x**2 + 7.1 * x**3  # IPTS-68's equation
+        lines += [f"{time_s},barometer,{pressure_pa:.2f},Pa"] * barometer
+        lines += [f"{time_s},thermometer,{celsius + error_k:.6f},degC"]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+def test_a_boiling_point_is_reduced_to_the_mean_pressure_of_its_barometer(cli, tmp_path):
+    output = cli("analyze", steam_export(tmp_path / "steam.csv"), "--point", "steam", "--save", "--json").json
+    (found,) = output["plateaus"]
+    assert found["meets_limits"]
+    assert found["value"] == pytest.approx(99.35080, abs=2e-5)
+    assert "99000.00 Pa" in output["notes"][0]
+    result = cli("show", output["session_id"], "--json").json["result"]
+    assert result["temperature_k"] == pytest.approx(273.15 + 99.35080, abs=2e-5)
+    assert cli("verify").code == 0
+
+
+def test_without_a_barometer_it_is_found_off_the_nominal_value_and_said_not_to_be_reduced(cli, tmp_path):
+    path = steam_export(tmp_path / "steam.csv", barometer=False)
+    assert "not reduced to constant pressure" in " ".join(cli("analyze", path, "--point", "steam").out.split())
+    path.write_text(
+        "time (s),t (degC)\n" + "".join(f"{10 * n},{99.35 + k:.6f}\n" for n, k in enumerate(noise(99))), "utf-8"
+    )
+    (found,) = cli("analyze", path, "--point", "steam", "--json").json["plateaus"]
+    assert found["value"] == pytest.approx(99.35, abs=2e-5)
 
 
 def test_the_report_for_people(cli):

@@ -48,6 +48,14 @@ def test_a_melt_is_found_in_progress_with_no_nominal_value():
     assert status.found and status.meets_limits
 
 
+def test_a_pause_early_in_a_melt_is_not_its_end():
+    times_s = np.arange(0, 4000, 10.0)
+    values = np.interp(times_s, [0, 2000, 3200, 3600, 3700], [-1, -1, -0.004, -0.004, -0.002]) + noise(400, 1e-5)
+    seen = [status for _, status in watch(times_s[:375], values[:375], MELT, every=5)]
+    assert seen[-1].found
+    assert not any(status.ended for status in seen)
+
+
 def test_a_supercool_hidden_in_a_gap():
     values = withdrawn(TIMES_S, VALUES, 2750, 2900)
     kept = ((TIMES_S < 2750) | (TIMES_S > 2930)) & (TIMES_S < 5500)

@@ -171,7 +171,8 @@ def test_a_freeze_far_from_the_point_is_doubted_and_then_refused():
     assert "1 K above the nominal" in only(TIMES_S, VALUES + 1).notes[0]
     analysis = find_plateaus(TIMES_S, VALUES + 40, FREEZE)
     assert not analysis.plateaus
-    assert "it is a freeze, but it lies 40 K above" in analysis.closest
+    assert "it lies 40 K above" in analysis.closest
+    assert "it is a freeze" in analysis.closest
 
 
 def test_a_ramp_names_the_limit_it_missed():

@@ -1,0 +1,44 @@
+"""What the program's own export holds besides one channel's readings: their marks, and the barometer."""
+
+import numpy as np
+
+from app.logs.choice import Choice, Clock
+from app.logs.scan import Rows
+from procedures.events import Channel
+from procedures.traces import Floats, Trace
+
+
+class ExportRows:
+    """Watches the rows as they are read. It leaves those of any other file alone."""
+
+    def __init__(self, choice: Choice, clock: Clock) -> None:
+        self._choice = choice
+        wanted = choice.own_export and choice.channel == Channel.THERMOMETER
+        self._elapsed = clock[0] if wanted and clock and clock[0].name == "elapsed_s" else None
+        self._pressures: list[Floats] = [np.empty((2, 0))]
+        self._marked = 0
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"{self._marked} readings are marked in the file, and are left out."] if self._marked else []
+
+    def unmarked(self, rows: Rows) -> Rows:
+        if self._choice.mark_column is None:
+            return rows
+        marked = np.char.strip(rows[str(self._choice.mark_column.index)]) != b""
+        self._marked += int(marked.sum())
+        kept: Rows = rows[~marked]
+        return kept
+
+    def keep_pressures(self, rows: Rows) -> None:
+        choice = self._choice
+        if self._elapsed and choice.channel_column:
+            rows = rows[np.char.startswith(rows[str(choice.channel_column.index)], Channel.BAROMETER.encode())]
+            self._pressures.append(np.array([rows[str(self._elapsed.index)], rows[str(choice.value.index)]]))
+
+    def barometer(self, first_s: float) -> Trace | None:
+        """Timed, like the log, from the reading at `first_s`."""
+        pairs = np.concatenate(self._pressures, axis=1)
+        times_s, pressures_pa = pairs[:, np.isfinite(pairs).all(axis=0) & (pairs[0] >= first_s)]
+        times_s, once = np.unique(times_s - first_s, return_index=True)
+        return Trace(times_s, pressures_pa[once], np.zeros(len(once), dtype=bool)) if len(once) else None
