@@ -127,7 +127,8 @@ def rang(series: Series, above: int, dip: Excursion, level: float) -> bool:
     first = int(series.elapsed_s.searchsorted(series.elapsed_s[above] - _LONGEST_SWING_S))
     trough = series.extreme(first, above + 1, -1)
     fell_from = series.leaves_band(trough, -1, -math.inf, level)
-    return bool(series.curve[trough] < level - dip.size and fell_from >= first)
+    below = series.leaves_band(trough, 1, -math.inf, level) - fell_from - 1  # one reading alone is a spike
+    return bool(series.curve[trough] < level - dip.size and fell_from >= first and below > 1)
 
 
 def excursion(series: Series, first: int, stop: int, level: float, side: int) -> Excursion:

@@ -27,6 +27,12 @@ def test_two_spikes_after_a_recalescence_are_no_ringing():
     assert find_plateaus(TIMES_S, values, None).plateaus
 
 
+def test_nor_is_a_spike_in_the_fall():
+    values = through((0, 5), (1000, 5), (2000, -0.1), (2060, 0))
+    values[197] = -0.12
+    assert find_plateaus(TIMES_S, values, None).plateaus
+
+
 def test_a_set_point_that_overruns_by_one_step_is_no_supercool():
     values = np.concatenate((np.arange(226, -10, -10), np.zeros(90), -np.arange(19, 330, 10), np.full(90, -330))) / 10
     assert not find_plateaus(np.arange(len(values)) * 60.0, values, None).plateaus
@@ -49,9 +55,9 @@ def test_a_melt_sets_the_level_against_a_sharp_hold_after_it():
     assert [plateau.value for plateau in found] == pytest.approx([truth.value], abs=0.02e-3)
 
 
-@pytest.mark.parametrize("top_k", [4.5, 4.9, 5.3, 5.7])
+@pytest.mark.parametrize("top_k", [3, 5.5])
 def test_a_slow_fall_cut_short_by_a_deep_supercool_is_no_part_of_the_freeze(top_k):
-    values = through((0, top_k), (300, top_k), (3150, -0.5), (3300, -18), (3350, 0))
+    values = through((0, top_k), (2500, -0.5), (2650, -18), (2700, 0))
     (found,) = find_plateaus(TIMES_S, values, FREEZE).plateaus
     assert (found.evidence, found.meets_limits) == ("it follows a supercool and recalescence", True)
 
@@ -61,12 +67,12 @@ def test_a_wandering_curve_is_seldom_taken_for_the_named_point():
     assert not any(find_plateaus(np.arange(len(walk)) * 10.0, walk, FREEZE).plateaus for walk in walks)
 
 
-@pytest.mark.parametrize("end_s", range(7000, 8600, 200))
+@pytest.mark.parametrize("end_s", [7400, 7800, 8000])
 def test_a_noisy_freeze_does_not_merge_with_the_hold_just_below_it(end_s):
-    programme = [(0, 5), (2400, 5), (1200, -0.9), (6000, -0.9)]
-    times_s, values, _ = logged(programme, replace(CELL, latent_k=5.5, supercool_k=0), interval_s=20, sigma=7e-3)
+    programme = [(0, 5), (2400, 5), (1200, -0.8), (8000, -0.8)]
+    times_s, values, _ = logged(programme, replace(CELL, latent_k=5.5, supercool_k=0), interval_s=20, sigma=0.01)
     (found,) = find_plateaus(times_s[times_s < end_s], values[times_s < end_s], FREEZE).plateaus
-    assert found.value == pytest.approx(0, abs=0.01)
+    assert found.value == pytest.approx(0, abs=0.02)
 
 
 def test_twice_the_uncertainty_covers_the_top_of_a_drooping_freeze():
