@@ -1,13 +1,17 @@
 """The console itself: the record, the theme, and the one session that it records or watches."""
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from rich.segment import Segment
+from rich.style import Style
 from textual.app import App
 from textual.binding import Binding, BindingType
+from textual.color import Color
+from textual.filter import LineFilter
 from textual.screen import Screen
 
 from app.console.themes import THEMES
@@ -17,7 +21,17 @@ from db.record import Record
 from procedures.errors import TriplepointError
 
 _DEFAULT_AND_HOME = 2  # the screens at the bottom of the stack
-_KEY_NAMES = {"escape": "Esc", "enter": "Enter", "space": "Space", "f1": "F1"}
+_KEY_NAMES = {"escape": "Esc", "enter": "Enter", "space": "Space", "f1": "F1", "tab": "Tab", "shift+tab": "Shift+Tab"}
+
+
+class _StyleForAll(LineFilter):
+    """Under NO_COLOR, Textual's grey filter fails on text that has no style, such as a plot's blank lines."""
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [segment if segment.style else Segment(segment.text, Style.null()) for segment in segments]
+
+
+_STYLE_FOR_ALL = _StyleForAll()
 
 
 class ConsoleApp(App[str]):
@@ -94,6 +108,10 @@ class ConsoleApp(App[str]):
                 path.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
                 self.crash += f"\nPlease report it, with {path}"
         self.panic()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        filters = super().get_line_filters()
+        return [_STYLE_FOR_ALL, *filters] if self.no_color else filters
 
     def get_key_display(self, binding: Binding) -> str:
         if binding.key_display is None and binding.key.startswith("ctrl+"):

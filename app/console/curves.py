@@ -14,7 +14,7 @@ from procedures.traces import Floats, Trace, Traces
 
 _COLUMNS = 400  # more than any terminal shows
 _HOURS_AFTER_S = 3 * 3600
-_GAP_FRACTION, _GAP_INTERVALS = 0.01, 10
+_GAP_FRACTION, _GAP_INTERVALS = 0.01, 4
 _LEAST_ZOOM_S = 600.0
 _BANDS_SHOWN = 2.7
 _FOLLOWED_REACHES = 20

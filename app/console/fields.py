@@ -152,12 +152,7 @@ class QuantityField(TextField):
 
 
 class _Select(Select[str]):
-    # The arrows move between fields; Enter and Space open the list.
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("down", "screen.move(1)", show=False),
-        Binding("up", "screen.move(-1)", show=False),
-        Binding("enter,space", "show_overlay", "Choose"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,space", "show_overlay", "Choose")]
 
 
 class ChoiceField(Field):

@@ -3,10 +3,11 @@
 from typing import Any, ClassVar, TypeVar
 
 from textual import events
+from textual.actions import SkipAction
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
-from textual.widgets import Button, Input, Static
+from textual.widgets import Button, Input, OptionList, Static
 
 from app.console.base import Answer, BaseScreen, Dialog, Page, explain
 from app.console.fields import Field, FieldError
@@ -18,8 +19,9 @@ Kind = TypeVar("Kind", bound=Field)
 
 _KEYS: list[BindingType] = [
     Binding("ctrl+s", "submit", "Done", tooltip="Send the form, from any field"),
-    Binding("down", "move(1)", "Next", show=False, tooltip="Next field (also Tab)"),
-    Binding("up", "move(-1)", "Previous", show=False, tooltip="Previous field"),
+    # Without priority, keys that a slow link delivers in one burst would be typed into the field before.
+    Binding("down,tab", "move(1)", "Next", show=False, priority=True, tooltip="Next field"),
+    Binding("up,shift+tab", "move(-1)", "Previous", show=False, priority=True, tooltip="Previous field"),
     Binding("escape", "back", "Cancel", tooltip="Leave without saving"),
     Binding("f1", "help", "Help", tooltip="This help"),
     Binding("question_mark", "help", "Help", show=False),
@@ -40,7 +42,7 @@ class Form(BaseScreen[Answer]):
         super().__init__(title)
         self._text = text
         self._fields: list[Field] = []
-        self._button = Button(plain(deed), variant="primary", compact=True)
+        self._button = Button(plain(deed), compact=True)
         self._hint, self._refusal = Static(classes="hint"), Static(classes="error")
         self._refusal.display = False
 
@@ -105,6 +107,8 @@ class Form(BaseScreen[Answer]):
             self.action_submit()
 
     def action_move(self, by: int) -> None:
+        if isinstance(self.focused, OptionList):
+            raise SkipAction  # an open list has the arrows
         if by > 0:
             self.focus_next()
         else:

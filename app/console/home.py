@@ -1,6 +1,7 @@
 """The first screen: what needs attention, and the way to everything else."""
 
 import importlib
+from dataclasses import replace
 from datetime import datetime
 from typing import ClassVar
 
@@ -8,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
-from app.console.base import Page
+from app.console.base import Page, explain
 from app.console.plain import CAUTION, QUIET, lines, plain
 from app.console.widgets.menu import Item, Menu
 from app.sessions import wording
@@ -29,6 +30,11 @@ _PLACES = (
     Item("office.settings.SettingsScreen", "l", "Laboratory", "Its name, supervisors, scale and limits"),
 )
 _MOST_LISTED = 3
+
+
+def _offer(session: SessionSummary) -> str:
+    brief = wording.title(replace(session.setup, cell=None, thermometer=None))
+    return f"Session {session.id} is {wording.status_word(session)}: {brief}"
 
 
 class HomeScreen(Page[None]):
@@ -63,7 +69,7 @@ class HomeScreen(Page[None]):
     def on_screen_resume(self) -> None:
         self.set_status(plain(VERSION, QUIET))
         if self.is_current:
-            self.work("", self._look, self._show)
+            self.work("", self._look, self._show, lambda error: self._warn([f"! {explain(error)}"]))
 
     def _look(self) -> tuple[list[SessionSummary], list[Cell | Instrument]]:
         unfinished = self.record.sessions.list(SessionFilter(status="running"))
@@ -72,20 +78,16 @@ class HomeScreen(Page[None]):
     def _show(self, found: tuple[list[SessionSummary], list[Cell | Instrument]]) -> None:
         unfinished, overdue = found
         latest = unfinished[::-1][:_MOST_LISTED]
-        offered = [
-            Item(
-                str(each.id),
-                str(key),
-                f"! Session {each.id} is {wording.status_word(each)}: {wording.title(each.setup)}",
-            )
-            for key, each in enumerate(latest, 1)
-        ]
+        offered = [Item(str(each.id), str(key), _offer(each)) for key, each in enumerate(latest, 1)]
         if offered != self._offered:
             self._offered = offered
-            self.query_one(Menu).offer([*offered, *_PLACES])
+            self.query_one(Menu).offer(offered, _PLACES)
         warnings = [f"! The calibration of {item.serial} was due on {item.calibration_due}." for item in overdue]
         if len(warnings) > _MOST_LISTED:
             warnings[_MOST_LISTED - 1 :] = [f"! {len(warnings) - _MOST_LISTED + 1} more are overdue: see Equipment."]
+        self._warn(warnings)
+
+    def _warn(self, warnings: list[str]) -> None:
         self.query_one("#attention", Static).update(lines(plain(f" {text}", CAUTION) for text in warnings))
 
     def on_menu_chosen(self, message: Menu.Chosen) -> None:

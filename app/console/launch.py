@@ -21,7 +21,7 @@ from procedures.errors import InputError, WorkError
 from procedures.events import Source
 
 _LOOK_S = 0.2
-_OBJECTS_BETWEEN_COLLECTIONS = 5000
+_COLLECTOR_THRESHOLDS = (5000, 2, 1)  # fewer small collections, but no fewer full ones: they free closed dialogs
 
 
 def open_console(db: str | None) -> None:
@@ -87,12 +87,13 @@ def _console(db: str | None, first: Callable[[], Screen[Any]] | None = None) -> 
 def _spare_the_collector() -> None:
     """A full collection walks every module's objects, and would hold a key up for a tenth of a second."""
     gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTOR_THRESHOLDS)
 
 
 def _needs_recording(session: LiveSession) -> bool:
     snapshot = session.snapshot
-    return snapshot.state is State.RECORDING and snapshot.setup.source is not Source.SIMULATED
+    unfinished = snapshot.guidance.status == "running" or snapshot.unsaved > 0
+    return snapshot.state is State.RECORDING and unfinished and snapshot.setup.source is not Source.SIMULATED
 
 
 def _record_without_screen(app: ConsoleApp, terminal: Terminal) -> bool:

@@ -8,7 +8,7 @@ from textual.content import Content
 
 from app.text import printable
 
-GOOD, BAD, CAUTION, QUIET = "$text-success", "bold $text-error", "bold $text-warning", "$text-muted"
+GOOD, BAD, CAUTION, QUIET = "$text-success", "bold $text-error", "bold $text-warning", "$foreground 65%"
 
 
 def plain(text: str, style: str = "") -> Content:

@@ -5,10 +5,11 @@ from typing import Any
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from app.console.base import BaseScreen, Page
+from app.console.base import BaseScreen, Page, explain
 from app.console.dialogs import ChoiceDialog, ReasonDialog
 from app.console.fields import ChoiceField, Field, TextField
 from app.console.form import FormDialog, Values
+from app.console.plain import BAD, plain
 from app.console.widgets.menu import Item, Menu
 from app.instruments.bench import saved_benches
 from app.recording.watcher import Watcher
@@ -36,7 +37,12 @@ class UnfinishedScreen(Page[None]):
         yield Static(id="none")
 
     def on_screen_resume(self) -> None:
-        self.work("", lambda: self.record.sessions.list(SessionFilter(status="running")), self._show)
+        self.work(
+            "",
+            lambda: self.record.sessions.list(SessionFilter(status="running")),
+            self._show,
+            lambda error: self.query_one("#none", Static).update(plain(explain(error), BAD)),
+        )
 
     def _show(self, sessions: list[SessionSummary]) -> None:
         self.query_one(Menu).offer([_item(session) for session in reversed(sessions)])

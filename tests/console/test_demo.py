@@ -55,7 +55,8 @@ async def test_tin_from_the_home_screen_to_the_database(record, monkeypatch):
         assert repr(value) in raw.execute("SELECT content FROM results").fetchone()[0]
 
 
-async def test_a_typed_value_is_suggested_and_a_failed_check_is_seen_before_it_is_confirmed(record):
+async def test_a_typed_value_is_suggested_and_a_failed_check_is_seen_before_it_is_confirmed(record, monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
     recorder = demo_recorder(record, "water-tp", faults=("cool-annealing",), extra_checks=("immersion",))
     async with console(record, size=LARGE) as user:
         await at_the_bench(user, recorder)
@@ -85,19 +86,17 @@ async def test_a_typed_value_is_suggested_and_a_failed_check_is_seen_before_it_i
 async def test_a_calibrated_thermometer_shows_its_temperature(record):
     for point in ("ga", "water-tp"):
         run_headless(record, POINTS[point], Scale.ITS90)
-    # The annealing fault leaves a failed check, so that the session waits at its last step with the gallium melting.
-    recorder, pilot = begin_demo(record, Demo(POINTS["ga"], Scale.ITS90, faults=("cool-annealing",)), math.inf), Pilot()
+    recorder, pilot = begin_demo(record, Demo(POINTS["ga"], Scale.ITS90), math.inf), Pilot()
 
-    def until_the_result(realization, elapsed_s):
-        if realization.step.id != "result":
-            return pilot(realization, elapsed_s)
-        recorder.feed.speed = 1.0
-        return None
+    def linger_on_the_plateau(realization, elapsed_s):
+        if realization.step.id == "plateau" and realization.prompt.fraction:
+            recorder.feed.speed = 1.0
+        return pilot(realization, elapsed_s)
 
-    recorder.pilot = until_the_result
+    recorder.pilot = linger_on_the_plateau
     async with console(record) as user:
         await at_the_bench(user, recorder)
-        await user.sees("Enter: finish")
-        await user.until(lambda: re.search(r"\d °C │", user.text))
-        shown_degc = float(re.search(r"([\d.]+) °C │", user.text)[1])
+        await user.sees("speed ×1,")
+        await user.until(lambda: re.search(r"\d °C +│", user.text))
+        shown_degc = float(re.search(r"([\d.]+) °C +│", user.text)[1])
     assert shown_degc == pytest.approx(29.7646, abs=0.002)  # ITS-90, Table 1; the reading has its self-heating in it

@@ -61,9 +61,10 @@ def test_a_closed_terminal_stops_no_recording_and_spins_no_core(record, controll
             other.stop()
 
 
-def test_a_link_that_takes_no_more_output_stops_no_recording(record):
+def test_a_link_that_takes_no_more_output_stops_no_recording(record, monkeypatch):
     import termios
 
+    monkeypatch.setenv("NO_COLOR", "1")
     with recording(record) as run, open(run.process.terminal(), "rb", opener=not_controlling) as line:
         termios.tcflow(line, termios.TCOOFF)
         run.press("z" * 200)

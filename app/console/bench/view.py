@@ -27,17 +27,15 @@ class BenchView(Vertical):
     BenchView #notices { height: auto; max-height: 6; padding: 0 1; background: $warning; color: auto 100%; }
     BenchView #middle { height: 1fr; }
     BenchView #left { width: 27; }
-    .wide BenchView #left { width: 42; }
     BenchView #steps { height: 1fr; text-wrap: nowrap; text-overflow: ellipsis; }
     BenchView #checks { display: none; height: 1fr; }
-    .wide.tall BenchView #checks { display: block; }
     BenchView #flatness { height: 6; text-wrap: nowrap; }
     BenchView ReadingPanel { height: 6; }
     BenchView ReadingPanel > Horizontal { height: 3; }
     BenchView Digits { width: auto; text-style: bold; }
     BenchView .stale Digits { color: $text-disabled; text-style: none; }
     BenchView #unit { width: auto; height: 3; padding: 2 0 0 1; text-style: bold; }
-    BenchView #figures { width: 1fr; height: 3; text-align: right; text-wrap: nowrap; }
+    BenchView #figures { width: 1fr; height: 3; padding-left: 3; text-wrap: nowrap; }
     BenchView #surroundings { height: 1; }
     BenchView #plots { height: 1fr; padding-left: 1; }
     """
@@ -101,7 +99,7 @@ class BenchView(Vertical):
         self._whole.display = rows >= _ROWS_FOR_ONE_PLOT and (both or not zoomed)
         self._zoom.display = rows >= _ROWS_FOR_ONE_PLOT and (both or zoomed)
         last_s = float(trace.elapsed_s[-1]) if len(trace) else 0.0
-        subject = (bool(len(trace)), window_s is None, accepted_s)
+        subject = (bool(len(trace)), window_s is None, accepted_s, guidance.prompt and guidance.prompt.step)
         band_k = guidance.limits.band_k if guidance.limits else None
         name = "accepted" if accepted_s else "flat so far"
         self._whole.follow(subject, last_s, last_s, lambda: whole_run(trace, setup.unit, window_s))

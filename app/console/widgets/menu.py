@@ -29,10 +29,12 @@ class Menu(OptionList):
         super().__init__(compact=True)
         self.offer(items)
 
-    def offer(self, items: Sequence[Item]) -> None:
-        self._items = items
+    def offer(self, *groups: Sequence[Item]) -> None:
+        """A line divides the groups."""
+        self._items = items = [item for group in groups for item in group]
         width = max((len(item.label) for item in items if item.hint), default=0)
-        self.set_options(Option(_row(item, width), item.id) for item in items)
+        rows = [item and Option(_row(item, width), item.id) for group in groups if group for item in (*group, None)]
+        self.set_options(rows[:-1])
         self.highlighted = 0
 
     def on_key(self, event: events.Key) -> None:

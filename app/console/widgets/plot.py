@@ -96,6 +96,11 @@ class _Axes(PlotWidget, can_focus=False, inherit_bindings=False):
     shaded: Window | None = None
     shade_style = ""
 
+    def on_canvas_resize(self) -> None:
+        # textual-plot misses a change of size that comes from a new margin.
+        self._needs_canvas_resize = True
+        self._rerender()
+
     def _render_plot(self) -> None:
         with ExitStack() as batch:
             for canvas in self.query(Canvas):
