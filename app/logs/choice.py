@@ -27,7 +27,7 @@ class Choice:
     channel_column: Column | None
     channel: str | None  # the rows to take, where several channels share the columns
     notes: tuple[str, ...]
-    own_export: bool = False  # the file is from `triplepoint export`
+    own_export: bool = False  # the thermometer is read from a file of `triplepoint export`
     mark_column: Column | None = None  # its reasons for keeping a reading out of the plateau value
 
 
@@ -71,7 +71,9 @@ def choose_readings(layout: Layout, wanted: str | None, time_column: Column | No
         if passed_over:
             notes = (f"The readings are taken from '{value.label}'; --column chooses another.",)
     unit_column = _unit_column(columns, value)
-    own_export = {"elapsed_s", "channel", "value", "unit"} <= {each.name for each in columns}
+    # A spreadsheet may have changed the letter case, or dropped a column of times.
+    named = {each.name.casefold(): each for each in columns}
+    own_export = channel == Channel.THERMOMETER and {"channel", "value", "unit"} <= named.keys()
     return Choice(
         value,
         unit_column if unit_column and unit_column.kind is Kind.TEXT else None,
@@ -79,7 +81,7 @@ def choose_readings(layout: Layout, wanted: str | None, time_column: Column | No
         channel,
         notes,
         own_export,
-        next((each for each in columns if own_export and each.name == "mark"), None),
+        named.get("mark") if own_export else None,
     )
 
 

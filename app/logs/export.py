@@ -2,10 +2,16 @@
 
 import numpy as np
 
+from app.logs.cells import Kind
 from app.logs.choice import Choice, Clock
+from app.logs.layout import Column
 from app.logs.scan import Rows
 from procedures.events import Channel
 from procedures.traces import Floats, Trace
+
+
+def _counts_seconds(column: Column) -> bool:
+    return column.kind is Kind.NUMBER and column.name.casefold() == "elapsed_s"
 
 
 class ExportRows:
@@ -13,8 +19,7 @@ class ExportRows:
 
     def __init__(self, choice: Choice, clock: Clock) -> None:
         self._choice = choice
-        wanted = choice.own_export and choice.channel == Channel.THERMOMETER
-        self._elapsed = clock[0] if wanted and clock and clock[0].name == "elapsed_s" else None
+        self._elapsed = clock[0] if choice.own_export and clock and _counts_seconds(clock[0]) else None
         self._pressures: list[Floats] = [np.empty((2, 0))]
         self._marked = 0
 
@@ -25,7 +30,7 @@ class ExportRows:
     def unmarked(self, rows: Rows) -> Rows:
         if self._choice.mark_column is None:
             return rows
-        marked = np.char.strip(rows[str(self._choice.mark_column.index)]) != b""
+        marked = np.char.strip(rows[str(self._choice.mark_column.index)], b' \t"') != b""
         self._marked += int(marked.sum())
         kept: Rows = rows[~marked]
         return kept
@@ -33,7 +38,7 @@ class ExportRows:
     def keep_pressures(self, rows: Rows) -> None:
         choice = self._choice
         if self._elapsed and choice.channel_column:
-            rows = rows[np.char.startswith(rows[str(choice.channel_column.index)], Channel.BAROMETER.encode())]
+            rows = rows[np.char.find(rows[str(choice.channel_column.index)], Channel.BAROMETER.encode()) >= 0]
             self._pressures.append(np.array([rows[str(self._elapsed.index)], rows[str(choice.value.index)]]))
 
     def barometer(self, first_s: float) -> Trace | None:

@@ -242,7 +242,8 @@ def test_the_programs_own_export(tmp_path, suffix):
     assert read(tmp_path, lines, column="furnace").unit == "degC"
 
 
-def test_the_exports_marked_readings_stay_out_and_its_barometer_comes_along(tmp_path):
+@pytest.mark.parametrize("respelled", [str, lambda line: line.replace(",", ", ").replace("mark", "Mark")])
+def test_the_exports_marked_readings_stay_out_and_its_barometer_comes_along(tmp_path, respelled):
     lines = [
         "elapsed_s,channel,value,unit,mark",
         "0.0,thermometer,20.1,ohm,thermometer-out",
@@ -252,7 +253,7 @@ def test_the_exports_marked_readings_stay_out_and_its_barometer_comes_along(tmp_
         "20.0,thermometer,25.7,ohm,current-changed",
         "30.0,thermometer,25.6,ohm,",
     ]
-    log = read(tmp_path, lines)
+    log = read(tmp_path, list(map(respelled, lines)))
     assert (list(log.elapsed_s), list(log.values), log.skipped) == ([0, 20], [25.5, 25.6], 0)
     assert "2 readings are marked" in log.notes[-1]
     assert (list(log.barometer.elapsed_s), list(log.barometer.values)) == ([5], [99001])
