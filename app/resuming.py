@@ -23,7 +23,7 @@ def resume_session(
         raise InputError(
             f"Session {session_id} has ended, so it cannot go on. `triplepoint show {session_id}` shows it."
         )
-    if setup.source is Source.SIMULATED:
+    if setup.simulated:
         if bench is not None:
             raise InputError("A simulated session cannot go on with real instruments. Leave --bench out.")
         return resume(record, session_id, simulation_again(speed), operator)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from app.files import written_whole
 from procedures.errors import InputError
 from procedures.limits import Limits
 from procedures.points import Scale
@@ -55,6 +56,5 @@ def save_settings(settings: Settings) -> None:
 
     path = _settings_path()
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(f".{os.getpid()}.tmp")
-    draft.write_text(tomli_w.dumps(to_json(settings)), encoding="utf-8")
-    draft.replace(path)
+    with written_whole(path) as partial:
+        partial.write_text(tomli_w.dumps(to_json(settings)), encoding="utf-8")

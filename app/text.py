@@ -17,6 +17,10 @@ def csv_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
+def marked(title: str, simulated: bool) -> str:
+    return f"SIMULATED · {title}" if simulated else title
+
+
 def unit_symbol(unit: str | None) -> str:
     return _SYMBOLS.get(unit or "", unit or "")
 

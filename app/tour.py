@@ -20,6 +20,7 @@ from procedures.points import Scale, Sensor, find_point
 
 POINTS = ("water-tp", "sn", "water-tp", "zn", "water-tp")
 RECORD, PDF, XML = "lab.sqlite3", "certificate.pdf", "certificate.xml"
+_REASON = "The tour"
 
 Progress = Callable[[str], None]
 
@@ -62,7 +63,7 @@ def _calibrate(record: Record, request: certificates.Request, scale: Scale, prog
     say = words(request.language)
     supervisor = say("tour.supervisor")
     laboratory = Laboratory(say("tour.laboratory"), say("tour.laboratory_address"), country=NO_COUNTRY)
-    record.laboratory.save(laboratory, supervisor, "The tour")
+    record.laboratory.save(laboratory, supervisor, _REASON)
     session_ids = []
     for seed, point in enumerate(map(find_point, POINTS), 1):
         progress(f"Realizing {seed} of {len(POINTS)}: {point.name}")
@@ -73,7 +74,7 @@ def _calibrate(record: Record, request: certificates.Request, scale: Scale, prog
     passphrase = secrets.token_urlsafe()  # forgotten at the end, so that nobody can sign in this name again
     record.reviews.add_supervisor(supervisor, passphrase)
     for session_id in session_ids:
-        record.reviews.approve(session_id, supervisor, passphrase)
+        record.reviews.approve(session_id, supervisor, passphrase, _REASON)
     progress(f"Calibrating {request.thermometer} on {scale.label}, and issuing its certificate")
     request = replace(request, customer=say("tour.customer"), customer_address=say("tour.customer_address"))
     return certificates.issue(record, request, supervisor, passphrase)

@@ -13,10 +13,10 @@ from db.database import Database
 from db.seals import Row
 from db.values import decoding, json_text, stamp, storable_text
 from procedures.equipment import Cell, Instrument, Thermometer
+from procedures.equipment import Item as Item
 from procedures.errors import InputError
 from procedures.serial import from_json, to_json
 
-Item = Thermometer | Cell | Instrument
 T = TypeVar("T")
 Kind = TypeVar("Kind", bound=Item)
 

@@ -29,3 +29,14 @@ class RefusedError(WorkError):
 
 class PassphraseError(RefusedError):
     """The passphrase does not open the supervisor's key."""
+
+
+class OwnSessionError(RefusedError):
+    """Its remedy is the command line's. A screen gives its own after `problem`."""
+
+    def __init__(self, name: str, session_id: int) -> None:
+        self.problem = f"'{name}' worked on session {session_id}, and nobody approves their own session."
+        super().__init__(
+            f"{self.problem}\n"
+            "Ask another supervisor. If you work alone, see --one-person in `triplepoint laboratory set --help`."
+        )

@@ -10,7 +10,7 @@ from db import schema, supervisors
 from db.chains import Extension, Signer, add_to_register, intact_state, rows_of, session_row
 from db.database import Database
 from db.entries import CLOSING_KINDS, RUNNING, read_events, setup_from
-from db.errors import RefusedError
+from db.errors import OwnSessionError, RefusedError
 from db.laboratory import latest_row
 from db.lease import NO_LEASE
 from db.names import may_be_same_person
@@ -22,6 +22,7 @@ from db.verification.findings import refuse_on
 from db.verification.record import find_faults
 from procedures.errors import InputError
 from procedures.events import PROGRAM, EventKind
+from procedures.timeline import failed_checks
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,23 @@ class Reviews:
         """`passphrase` is the new supervisor's. All but the first are added `by` one who is registered."""
         return supervisors.add_supervisor(self._database, name, passphrase, by, by_passphrase)
 
-    def check_approval(self, session_id: int, supervisor: str) -> None:
+    def check_approval(self, session_id: int, supervisor: str, reason: str = "") -> None:
         """Raise whatever refusal can be known before the passphrase is asked for."""
         name = self.supervisor_name(supervisor)
         with self._database.reading() as connection:
-            _approval_terms(connection, intact_state(connection, session_id), name)
+            _approval_terms(connection, intact_state(connection, session_id), name, reason)
 
     def approve(
         self, session_id: int, supervisor: str, passphrase: str, reason: str = "", *, digest: str | None = None
     ) -> Review:
-        """Sign a completed session that verifies. `digest` is `sessions.digest` of what the supervisor looked at."""
+        """Sign a completed session that verifies. One that failed a check needs a `reason`.
+
+        `digest` is `sessions.digest` of what the supervisor looked at.
+        """
         name, sign = supervisors.unlock(self._database, supervisor, passphrase)
         with self._database.reading() as connection:
             state = intact_state(connection, session_id)
-            _approval_terms(connection, state, name)
+            _approval_terms(connection, state, name, reason)
             digest = digest or current_digest(connection, state)
         # Verifying can take seconds, so it holds no lock. The digest shows that nothing was added meanwhile.
         refuse_on(find_faults(self._database, [session_id]))
@@ -72,7 +76,7 @@ class Reviews:
             state = intact_state(connection, session_id, lock=True)
             if current_digest(connection, state) != digest:
                 raise RefusedError(f"Session {session_id} was amended during the review. Look at it again.")
-            terms = _approval_terms(connection, state, name)
+            terms = _approval_terms(connection, state, name, reason)
             return self._add(connection, state, {"verdict": APPROVED, "reason": reason.strip(), **terms}, sign)
 
     def reject(self, session_id: int, supervisor: str, passphrase: str, reason: str) -> Review:
@@ -122,7 +126,7 @@ def _review(row: Row) -> Review:
     )
 
 
-def _approval_terms(connection: Connection, state: Row, supervisor: str) -> dict[str, Any]:
+def _approval_terms(connection: Connection, state: Row, supervisor: str, reason: str) -> dict[str, Any]:
     session_id = state["session_id"]
     if state["status"] != EventKind.COMPLETED:
         raise RefusedError(f"Session {session_id} is {state['status']}. Only a completed session can be approved.")
@@ -131,9 +135,11 @@ def _approval_terms(connection: Connection, state: Row, supervisor: str) -> dict
     own = [name for name in _operators(connection, session_id) if may_be_same_person(supervisor, name)]
     laboratory = latest_row(connection)
     if own and not (laboratory and laboratory["one_person"]):
-        raise RefusedError(
-            f"'{own[0]}' worked on session {session_id}, and nobody approves their own session.\n"
-            "Ask another supervisor. If you work alone, see --one-person in `triplepoint laboratory set --help`."
+        raise OwnSessionError(own[0], session_id)
+    if not reason.strip() and (failed := failed_checks(read_events(connection, session_id))):
+        raise InputError(
+            f"Session {session_id} failed these checks: {'; '.join(check.name for check in failed)}.\n"
+            "To approve it all the same, say with --reason why it stands."
         )
     return {"self_approved": bool(own), "laboratory_id": laboratory["id"] if laboratory else None}
 

@@ -15,7 +15,6 @@ from procedures.calibration.pairing import in_order
 from procedures.calibration.ranges import WATER
 from procedures.calibration.records import Realization
 from procedures.checks import within
-from procedures.events import Source
 from procedures.guided_checks import WATER_POINT_CHANGE, WATER_POINT_CHANGE_BEST
 from procedures.limits import default_limits
 from procedures.points import POINTS, Scale, Sensor
@@ -78,7 +77,7 @@ def control_charts(realizations: Iterable[Realization]) -> list[ControlChart]:
         if setup.thermometer and setup.point and each.result.unit == setup.sensor.unit:
             zero_power = each.result.self_heating is not None
             current_a = None if zero_power else setup.current_a
-            simulated = setup.source is Source.SIMULATED
+            simulated = setup.simulated
             comparable[_Conditions(setup.thermometer.serial, setup.sensor, zero_power, current_a, simulated)].append(
                 each
             )

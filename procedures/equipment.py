@@ -111,3 +111,6 @@ class Instrument:
 
     def __post_init__(self) -> None:
         _validate(self.serial, self.uncertainties, INSTRUMENT_UNCERTAINTIES)
+
+
+Item = Thermometer | Cell | Instrument

@@ -65,6 +65,10 @@ class Setup:
     origin: Mapping[str, Any] = field(default_factory=dict)  # imported: file, sha256; simulated: seed, faults
 
     @property
+    def simulated(self) -> bool:
+        return self.source is Source.SIMULATED
+
+    @property
     def r_tpw_ohm(self) -> float | None:
         """The best knowledge of the thermometer's resistance at the water triple point."""
         return self.previous_r_tpw_ohm or (self.thermometer.r_tpw_ohm if self.thermometer else None)

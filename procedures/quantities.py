@@ -36,6 +36,10 @@ class Dimension:
             raise InputError(f"'{text}' is too large for a {self.name}. Write it like {self.example}.")
         return value
 
+    def write(self, value: float, unit: str) -> str:
+        """What a user would type for this value."""
+        return f"{value / self.factors[unit]:.12g}{unit}"
+
 
 def _split(text: str, name: str, example: str) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))

@@ -30,3 +30,7 @@ def checks_of(events: Sequence[Event]) -> list[Check]:
     """The last verdict of each check."""
     latest = {event.data["id"]: event.data for event in events if event.kind is EventKind.CHECK}
     return [from_json(Check, data) for data in latest.values()]
+
+
+def failed_checks(events: Sequence[Event]) -> list[Check]:
+    return [check for check in checks_of(events) if not check.passed]

@@ -13,7 +13,6 @@ from procedures.calibration.ranges import WATER
 from procedures.calibration.records import Realization
 from procedures.equipment import Thermometer
 from procedures.errors import InputError
-from procedures.events import Source
 from procedures.points import Scale
 from procedures.timeline import checks_of
 
@@ -154,7 +153,7 @@ def _realizations(
 
 
 def _is_simulated(session: SessionSummary) -> bool:
-    return session.setup.source is Source.SIMULATED
+    return session.setup.simulated
 
 
 def _unused(selection: Selection, session_ids: Sequence[int] | None) -> list[str]:

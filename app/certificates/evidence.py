@@ -19,7 +19,7 @@ from procedures.checks import Check
 from procedures.corrections import SensorTemperature, temperature_at_sensor
 from procedures.equipment import Cell, Instrument
 from procedures.errors import InputError
-from procedures.events import Event, Setup, Source
+from procedures.events import Event, Setup
 from procedures.laboratory import Laboratory
 from procedures.points import FixedPoint, Scale, find_point
 from procedures.results import Result
@@ -72,7 +72,7 @@ class Evidence:
 
     @property
     def simulated(self) -> bool:
-        return any(each.setup.source is Source.SIMULATED for each in self.sessions)
+        return any(each.setup.simulated for each in self.sessions)
 
     @property
     def reported(self) -> list[Session]:
@@ -101,7 +101,7 @@ def _latest_scale(record: Record, request: Request) -> Scale:
         each for each in record.sessions.list(SessionFilter(thermometer=request.thermometer)) if each.result
     ]
     # As in the calibration itself, a demo or a rejected session does not outweigh a measured one.
-    sessions.sort(key=lambda s: (s.review != REJECTED, s.setup.source is not Source.SIMULATED, s.started_at))
+    sessions.sort(key=lambda s: (s.review != REJECTED, not s.setup.simulated, s.started_at))
     return sessions[-1].setup.scale if sessions else Scale.IPTS68
 
 
@@ -115,7 +115,7 @@ def _session(record: Record, session_id: int, scale: Scale) -> Session:
     setup, result = _on_scale(stored, scale)
     began = summary.started_at.astimezone()
     # Simulated hours pass in seconds, and would put the end of the work after the day of issue.
-    ended = began if setup.source is Source.SIMULATED else began + timedelta(seconds=summary.elapsed_s)
+    ended = began if setup.simulated else began + timedelta(seconds=summary.elapsed_s)
     review = record.reviews.latest(session_id)
     return Session(
         id=session_id,

@@ -4,7 +4,6 @@ import csv
 import dataclasses
 import io
 import json
-import os
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 from app.certificates.content import SIMULATED, Certificate
 from app.certificates.figures import Quantity
+from app.files import FileTakenError, written_whole
 from app.text import csv_text
 from db.certificates import CertificateFiles, StoredCertificate
 from procedures.errors import InputError
@@ -101,11 +101,7 @@ def check_destination(path: Path, *, overwrite: bool = False) -> None:
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}. Make it first, or choose another.")
     if path.exists() and not overwrite:
-        raise _taken(path)
-
-
-def _taken(path: Path) -> InputError:
-    return InputError(f"{path} exists already. Choose another name, or replace it with --force.")
+        raise FileTakenError(path)
 
 
 def save(files: Files, path: Path, *, overwrite: bool = False) -> list[Path]:
@@ -115,16 +111,10 @@ def save(files: Files, path: Path, *, overwrite: bool = False) -> list[Path]:
     wanted = {each: export(files, _form(each)) for each in paths}
     for each, data in wanted.items():
         if each.exists() and not overwrite and not (each.is_file() and each.read_bytes() == data):
-            raise _taken(each)
+            raise FileTakenError(each)
     for each, data in wanted.items():
-        partial = each.with_name(f".certificate-{os.getpid()}.tmp")  # a full disk must not leave half a certificate
-        try:
+        with written_whole(each) as partial:
             partial.write_bytes(data)
-            partial.replace(each)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(each)) from error
-        finally:
-            partial.unlink(missing_ok=True)
     return paths
 
 

@@ -1,7 +1,7 @@
 """Options and argument types that several commands share."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import click
 from click.shell_completion import CompletionItem
@@ -10,17 +10,19 @@ from procedures import quantities
 from procedures.errors import InputError
 from procedures.points import POINTS, FixedPoint, Scale, find_point
 
+T = TypeVar("T")
 
-class Quantity(click.ParamType[float]):
-    """A number with its unit, converted to the unit that the program uses."""
 
-    def __init__(self, name: str, parse: Callable[[str], float]) -> None:
+class Parsed(click.ParamType[T]):
+    """A value read by one of the program's own parsers. A quantity comes in the unit that the program uses."""
+
+    def __init__(self, name: str, parse: Callable[[str], T]) -> None:
         self.name = name
         self._parse = parse
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> T:
         try:
-            return self._parse(value) if isinstance(value, str) else float(value)
+            return self._parse(value) if isinstance(value, str) else cast(T, value)
         except InputError as error:
             self.fail(str(error), param, ctx)
 
@@ -36,15 +38,15 @@ class _Point(click.ParamType[FixedPoint]):
 
 
 POINT = _Point()
-LENGTH = Quantity("length", quantities.LENGTH_M.parse)
-PRESSURE = Quantity("pressure", quantities.PRESSURE_PA.parse)
-DURATION = Quantity("time", quantities.DURATION_S.parse)
-TEMPERATURE = Quantity("temperature", quantities.parse_temperature_k)
-TEMPERATURE_DIFFERENCE = Quantity("difference", quantities.TEMPERATURE_DIFFERENCE_K.parse)
-CURRENT = Quantity("current", quantities.CURRENT_A.parse)
-RESISTANCE = Quantity("ohms", quantities.RESISTANCE_OHM.parse)
-EMF = Quantity("emf", quantities.EMF_UV.parse)
-NUMBER = Quantity("number", quantities.NUMBER.parse)
+LENGTH = Parsed("length", quantities.LENGTH_M.parse)
+PRESSURE = Parsed("pressure", quantities.PRESSURE_PA.parse)
+DURATION = Parsed("time", quantities.DURATION_S.parse)
+TEMPERATURE = Parsed("temperature", quantities.parse_temperature_k)
+TEMPERATURE_DIFFERENCE = Parsed("difference", quantities.TEMPERATURE_DIFFERENCE_K.parse)
+CURRENT = Parsed("current", quantities.CURRENT_A.parse)
+RESISTANCE = Parsed("ohms", quantities.RESISTANCE_OHM.parse)
+EMF = Parsed("emf", quantities.EMF_UV.parse)
+NUMBER = Parsed("number", quantities.NUMBER.parse)
 
 
 def _inherit_db(context: click.Context, _: click.Parameter, value: str | None) -> str | None:

@@ -7,6 +7,7 @@ from app.cli.output import print_json, print_table, say
 from app.sessions import wording
 from app.sessions.describe import session_json
 from app.text import format_elapsed
+from app.times import local_time
 from db.record import Record
 from db.sessions import SessionSummary
 from procedures.events import Channel
@@ -26,13 +27,13 @@ def print_session(record: Record, session_id: int, as_json: bool, in_full: bool 
     say(f"Session {session.id}: {wording.title(setup)}")
     facts = [
         wording.status_word(session).capitalize(),
-        f"started {wording.local_time(session.started_at)}" + (f" by {setup.operator}" if setup.operator else ""),
+        f"started {local_time(session.started_at)}" + (f" by {setup.operator}" if setup.operator else ""),
         f"{session.readings} readings in {format_elapsed(session.elapsed_s)}",
     ]
     say(", ".join(facts) + ".")
     if review := record.reviews.latest(session_id):
         say(f"{review.verdict.capitalize()} by {review.supervisor}" + (f": {review.reason}" if review.reason else "."))
-    if lines := wording.unusual(session, events):
+    if lines := [*wording.failures(events), *wording.unusual(session, events)]:
         click.secho("\nLook at first", bold=True)
         for line in lines:
             say(f"! {line}")

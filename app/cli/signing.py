@@ -1,7 +1,6 @@
 """What the commands that change the registers, or sign, have in common."""
 
 import getpass
-from datetime import datetime
 from typing import TYPE_CHECKING
 
 import click
@@ -40,7 +39,3 @@ def signing_supervisor(record: "Record", name: str | None) -> str:
     if name is None and len(names) > 1:
         raise InputError(f"Say who signs, with --supervisor. The supervisors are: {', '.join(names)}.")
     return record.reviews.supervisor_name(next(iter(names), "") if name is None else name)
-
-
-def local_time(moment: datetime) -> str:
-    return moment.astimezone().strftime("%Y-%m-%d %H:%M %Z")

@@ -9,6 +9,7 @@ from typing import Any
 
 import tomli_w
 
+from app.files import written_whole
 from app.instruments.catalogue import MANUAL, Profile, is_path, load_profile, profile_path, read_profile
 from app.instruments.protocol import COMMAND_KEYS, FIELDS, Protocol, compile_pattern, fill, read_keys, texts_of
 from app.instruments.resources import LinkKind, parse_resource
@@ -249,9 +250,8 @@ def saved_path(name: str) -> Path:
 def save_bench(name: str, bench: Bench) -> Path:
     path = saved_path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(f".{os.getpid()}.tmp")
-    draft.write_text(bench.source or bench.text, encoding="utf-8")
-    draft.replace(path)
+    with written_whole(path) as partial:
+        partial.write_text(bench.source or bench.text, encoding="utf-8")
     return path
 
 

@@ -40,6 +40,14 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
+class EntryError(InputError):
+    """A key's value is refused. `keys` leads to it from the top of the file."""
+
+    def __init__(self, where: str, keys: tuple[str, ...], problem: str, missing: bool) -> None:
+        super().__init__(f"{where}: {'.'.join(keys)}: {problem}")
+        self.keys, self.problem, self.missing = keys, problem, missing
+
+
 @dataclass(frozen=True)
 class Table:
     values: Mapping[str, Any]
@@ -60,7 +68,8 @@ class Table:
 
     def error(self, key: str, problem: str) -> InputError:
         line = self._line_of(key)
-        return InputError(f"{self.file}{f', line {line}' if line else ''}: {'.'.join((*self.path, key))}: {problem}")
+        where = f"{self.file}, line {line}" if line else self.file
+        return EntryError(where, (*self.path, key), problem, missing=key not in self.values)
 
     def get(self, key: str, convert: Callable[[Any], T]) -> T:
         try:

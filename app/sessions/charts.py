@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from app.sessions.wording import local_time
 from app.text import format_reading
+from app.times import local_time
 from db.record import Record
 from db.sessions import REJECTED, SessionFilter
 from procedures.calibration.records import Realization

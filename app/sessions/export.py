@@ -7,14 +7,14 @@ from typing import TextIO
 
 from app.sessions.describe import session_json
 from db.record import Record
-from procedures.events import Channel, Source
+from procedures.events import Channel
 
 
 def write_csv(record: Record, session_id: int, output: TextIO, marks: bool = False) -> None:
     setup = record.sessions.get(session_id).setup
     units = {Channel.THERMOMETER: setup.unit or "", Channel.BAROMETER: "Pa", Channel.FURNACE: "degC"}
     # On every row, so that no cutting or sorting can make simulated readings pass for measured ones.
-    suffix = " (simulated)" if setup.source is Source.SIMULATED else ""
+    suffix = " (simulated)" if setup.simulated else ""
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(["time_utc", "elapsed_s", "channel", "value", "unit", *(["mark"] if marks else [])])
     for reading in record.sessions.readings(session_id):

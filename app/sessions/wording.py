@@ -1,27 +1,23 @@
 """A session in words, the same in the commands and in the console."""
 
 from collections.abc import Sequence
-from datetime import datetime
 
 from app.text import format_elapsed, format_reading, unit_symbol
+from app.times import local_time as local_time
 from db.sessions import SessionSummary
 from procedures.checks import Check
-from procedures.events import PROGRAM, Event, EventKind, Setup, Source
+from procedures.events import PROGRAM, Event, EventKind, Setup
 from procedures.points import Scale, find_point
 from procedures.quantities import ICE_POINT_K
 from procedures.results import Result
-from procedures.timeline import checks_of
+from procedures.timeline import failed_checks
 
 SESSION_HEADINGS = ("No.", "Started", "Point", "Scale", "Thermometer", "Operator", "Status", "Source", "Result")
 
 
-def local_time(moment: datetime) -> str:
-    return moment.astimezone().strftime("%Y-%m-%d %H:%M")
-
-
 def title(setup: Setup) -> str:
     parts = [
-        "SIMULATED" if setup.source is Source.SIMULATED else "",
+        "SIMULATED" if setup.simulated else "",
         find_point(setup.point).name if setup.point else "Recording",
         f"cell {setup.cell.serial}" if setup.cell else "",
         setup.thermometer.serial if setup.thermometer else "",
@@ -145,10 +141,13 @@ _UNUSUAL = (
 _MOST_OF_A_KIND = 5
 
 
+def failures(events: Sequence[Event]) -> list[str]:
+    return [f"FAILED: {check.name}: {check_figures(check)}. {check.detail}".strip() for check in failed_checks(events)]
+
+
 def unusual(session: SessionSummary, events: Sequence[Event]) -> list[str]:
-    """What a supervisor should see first, the gravest at the top."""
-    failed = [check for check in checks_of(events) if not check.passed]
-    lines = [f"FAILED: {check.name}: {check_figures(check)}. {check.detail}".strip() for check in failed]
+    """What a supervisor should see next after the failures, the gravest at the top."""
+    lines: list[str] = []
     for kind in _UNUSUAL:
         of_kind = [event for event in events if event.kind is kind]
         lines += [f"{format_elapsed(event.elapsed_s)} {event_text(event)}" for event in of_kind[:_MOST_OF_A_KIND]]

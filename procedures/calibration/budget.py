@@ -32,6 +32,7 @@ class Component:
     remedy: str = ""
     shared: str | None = None  # components with the same key have one cause, in whatever session
     sign: int = 1  # of the effect of that cause on the reading
+    lacking_in: str | None = None  # thermometer, cell, readout or barometer, where its entry in the register is empty
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,8 @@ def _entered(
             id, name, None, remedy=f"The session names no {role}. Register one with its {key}, and choose it next time."
         )
     if key not in item.uncertainties:
-        return Component(id, name, None, remedy=f"Enter {key} for {role} {item.serial} in the register.")
+        remedy = f"Enter {key} for {role} {item.serial} in the register."
+        return Component(id, name, None, remedy=remedy, lacking_in=role)
     entry = item.uncertainties[key]
     unit = _ENTRY_UNITS.get(key.rpartition("_")[2])
     how = f"{role} {item.serial}" + (f", {entry:.3g} {unit}" if unit else "")

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from procedures.calibration.ranges import WATER, CalibrationRange, Need, needs_text
 from procedures.calibration.records import Realization
 from procedures.errors import InputError
-from procedures.events import Source
 from procedures.points import Sensor
 
 _LONGEST_SPAN_DAYS = 90
@@ -97,7 +96,7 @@ def select(calibration_range: CalibrationRange, realizations: Iterable[Realizati
     before = next((each for each in reversed(earlier) if each.setup.point == WATER), None)
     pairs = {str(pair.point.setup.point): pair for pair in chosen}
     warnings += _doubts(chosen, ordered)
-    simulated = any(each.setup.source is Source.SIMULATED for each in ordered)
+    simulated = any(each.setup.simulated for each in ordered)
     return Selection(calibration_range, pairs, tuple(missing), tuple(unpaired), before, simulated, tuple(warnings))
 
 
@@ -116,8 +115,8 @@ def _refuse_mixing(ordered: list[Realization]) -> None:
                 f"Session {first.id} used thermometer {serial(first)} and session {each.id} used {serial(each)}. "
                 "Choose sessions of one thermometer."
             )
-        if (each.setup.source is Source.SIMULATED) != (first.setup.source is Source.SIMULATED):
-            simulated, measured = (each, first) if each.setup.source is Source.SIMULATED else (first, each)
+        if each.setup.simulated != first.setup.simulated:
+            simulated, measured = (each, first) if each.setup.simulated else (first, each)
             raise InputError(
                 f"Session {simulated.id} is simulated and session {measured.id} is measured. "
                 "Choose sessions of one kind."

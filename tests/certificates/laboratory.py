@@ -80,7 +80,7 @@ def realize(record, point, scale=Scale.IPTS68, *, events=(), gain=1.0, pressure=
     writer.append([*told, result, Event(2700, started_at, EventKind.COMPLETED)])
     writer.close()
     if approve:
-        record.reviews.approve(session_id, SUPERVISOR, PASSPHRASE)
+        record.reviews.approve(session_id, SUPERVISOR, PASSPHRASE, "As it stands")
     return session_id
 
 

@@ -8,9 +8,13 @@ from datetime import date
 
 import pytest
 
+from procedures.checks import Check
 from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer
+from procedures.errors import InputError
+from procedures.events import EventKind
 from procedures.points import Sensor
-from tests.record.samples import AWKWARD, PASSPHRASE, SUPERVISOR, add_approved, add_session, build
+from procedures.serial import to_json
+from tests.record.samples import AWKWARD, PASSPHRASE, SUPERVISOR, add_approved, add_session, build, event
 
 
 @pytest.fixture
@@ -101,6 +105,23 @@ def test_approve_and_reject(run, record):
     outcome = run("reject 2 --reason", AWKWARD, lines=[PASSPHRASE])
     assert (AWKWARD in outcome.out, "-0001 rests on this session" in outcome.err) == (True, True)
     assert [each.review for each in record.sessions.list()] == ["approved", "rejected"]
+
+
+def test_approving_a_failed_check_needs_a_reason_before_the_passphrase_is_asked_for(run, record):
+    record.reviews.add_supervisor(SUPERVISOR, PASSPHRASE)
+    failed = to_json(Check("flatness", "Flatness", False, 0.3, 0.1, "mK", "App. 7 §9"))
+    add_session(record, events=[event(EventKind.CHECK, **failed)])
+    refused = run("approve 1")
+    assert (refused.code, "Flatness" in refused.err, "--reason" in refused.err) == (2, True, True)
+    with pytest.raises(InputError, match="Flatness"):
+        record.reviews.approve(1, SUPERVISOR, PASSPHRASE, " ")
+    assert run("approve 1 --reason Agreed", lines=[PASSPHRASE]).code == 0
+    assert record.reviews.latest(1).reason == "Agreed"
+
+
+def test_a_relative_uncertainty_without_its_ppm_is_refused(run):
+    refused = run("equipment add instrument B-1 --u-bridge 0.02")
+    assert (refused.code, "2 % of the reading" in refused.err) == (2, True)
 
 
 def test_the_one_person_setting_asks_for_the_passphrase(run, record):

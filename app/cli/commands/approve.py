@@ -12,7 +12,7 @@ from procedures.serial import to_json
 @click.command("approve")
 @click.argument("session_id", metavar="ID", type=int)
 @supervisor_option
-@click.option("--reason", default="", help="A remark to keep with the approval.")
+@click.option("--reason", default="", help="A remark to keep with the approval. Needed if a check failed.")
 @db_option
 @json_option
 def command(session_id: int, supervisor: str | None, reason: str, db: str | None, as_json: bool) -> None:
@@ -25,13 +25,13 @@ def command(session_id: int, supervisor: str | None, reason: str, db: str | None
     Example:
       triplepoint approve 1 --supervisor "Supervisor 1"
     """
-    from procedures.timeline import checks_of
+    from procedures.timeline import failed_checks
 
     with chosen_record(db, create=False) as record:
         digest = record.sessions.digest(session_id)
         name = signing_supervisor(record, supervisor)
-        record.reviews.check_approval(session_id, name)
-        if failed := [check.name for check in checks_of(record.sessions.events(session_id)) if not check.passed]:
+        record.reviews.check_approval(session_id, name, reason)
+        if failed := [check.name for check in failed_checks(record.sessions.events(session_id))]:
             tell(f"Warning: session {session_id} failed these checks: {'; '.join(failed)}.")
         review = record.reviews.approve(session_id, name, ask_passphrase(name), reason, digest=digest)
     if as_json:

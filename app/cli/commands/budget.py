@@ -25,7 +25,6 @@ def command(session_id: int, db: str | None, as_json: bool) -> None:
     from app.settings import database_location
     from db.record import open_record
     from procedures.evaluation import point_of
-    from procedures.events import Source
 
     with open_record(database_location(db), create=False) as record:
         session = record.sessions.get(session_id)
@@ -36,7 +35,7 @@ def command(session_id: int, db: str | None, as_json: bool) -> None:
             {"id": session_id, "point": point.id, "scale": setup.scale, "source": setup.source} | to_json(budget)
         )
         return
-    marks = " · SIMULATED" * (setup.source is Source.SIMULATED) + " · REJECTED" * (session.review == "rejected")
+    marks = " · SIMULATED" * setup.simulated + " · REJECTED" * (session.review == "rejected")
     say(f"Session {session_id} · {point.name} · {setup.scale.label}{marks}\n")
     print_table(*wording.budget_table(budget))
     if budget.unevaluated:

@@ -51,7 +51,8 @@ def draft_command(paths: tuple[Path, ...], force: bool, db: str | None, as_json:
     # A draft under the program's own name is there to be made again.
     saved = _save(draft.files(), paths, force or all(path.is_dir() for path in paths))
     if as_json:
-        print_json({"files": saved, "blockers": to_json(draft.blockers)})
+        blockers = [{"id": each.id, "problem": each.problem, "remedy": each.remedy} for each in draft.blockers]
+        print_json({"files": saved, "blockers": blockers})
         return
     say(f"{' · '.join(draft.certificate.marks)}: {', '.join(saved)}")
     say("It cannot be issued yet:" if draft.blockers else "Nothing blocks its issue.")

@@ -1,25 +1,30 @@
 """`triplepoint equipment`"""
 
-from datetime import datetime
 from typing import Any
 
 import click
 
-from app.cli.equipment_options import FORMS, Form, Item
+from app import equipment
+from app.cli.equipment_options import build_item, item_options
 from app.cli.options import db_option, json_option
 from app.cli.output import print_json, print_table, say, tell
-from app.cli.signing import by_option, chosen_record, local_time
-from procedures.equipment import Cell, Thermometer
+from app.cli.signing import by_option, chosen_record
+from app.equipment import ENTRIES, LIST_HEADINGS, UNCERTAINTY, list_row
+from app.times import local_time, today
+from procedures.equipment import Cell, Instrument, Item, Thermometer
 from procedures.errors import InputError
 from procedures.serial import to_json
 
-_UNITS = {
-    "k": ("mK", 1e3),
-    "m": ("cm", 1e2),
-    "pa": ("Pa", 1),
-    "ohm": ("Ω", 1),
-    "uv": ("µV", 1),
-    "relative": ("ppm", 1e6),
+_EXAMPLES: dict[type[Item], tuple[str, str]] = {  # to add, and to change
+    Thermometer: ("1842 --r-tpw 25.5ohm --u-drift 0.1mK", '1842 --u-drift 0.2mK --reason "Control chart"'),
+    Cell: (
+        "Sn-07 --point sn --depth 18cm --u-impurities 0.3mK --u-depth 5mm",
+        'Sn-07 --depth 17.5cm --reason "Measured again"',
+    ),
+    Instrument: (
+        "B-1 --u-bridge 0.02ppm --u-resistor 0.1ppm --calibration-due 2030-03-31",
+        'B-1 --calibration-due 2031-03-31 --reason "Calibrated again"',
+    ),
 }
 
 
@@ -61,28 +66,28 @@ def _help(sentence: str, example: str) -> str:
     return f"{sentence}\n\n{note}\n\n\b\nExample:\n  triplepoint equipment {example}"
 
 
-def _define_commands(form: Form) -> None:
-    noun = form.noun
-    names = {form.flag(str(option.name)): str(option.name) for option in form.options}
+def _define_commands(kind: type[Item], to_add: str, to_change: str) -> None:
+    noun = equipment.noun(kind)
+    names = {entry.flag: entry.key for entry in ENTRIES[kind]}
 
-    @add.command(noun, params=list(form.options), help=_help(f"Register a new {noun}.", f"add {noun} {form.to_add}"))
+    @add.command(noun, params=item_options(kind), help=_help(f"Register a new {noun}.", f"add {noun} {to_add}"))
     @click.argument("serial")
     @by_option
     @db_option
     def add_item(serial: str, actor: str, db: str | None, **fields: Any) -> None:
-        item = form.build(serial.strip(), fields)
+        item = build_item(kind, serial.strip(), fields)
         with chosen_record(db) as record:
-            if record.equipment.find(form.kind, serial):
+            if record.equipment.find(kind, serial):
                 raise InputError(
                     f"The {noun} '{serial}' is in the register already. Use `triplepoint equipment change {noun}`."
                 )
             record.equipment.save(item, actor)
-        say(f"Added {noun} {item.serial}: {_changes(form, None, item)}")
+        say(f"Added {noun} {item.serial}: {_changes(None, item)}")
 
     @change.command(
         noun,
-        params=list(form.options),
-        help=_help(f"Change what is given of one {noun}, for later sessions.", f"change {noun} {form.to_change}"),
+        params=item_options(kind),
+        help=_help(f"Change what is given of one {noun}, for later sessions.", f"change {noun} {to_change}"),
     )
     @click.argument("serial")
     @click.option("--clear", multiple=True, type=click.Choice(list(names)), metavar="OPTION", help="Empty that value.")
@@ -96,14 +101,15 @@ def _define_commands(form: Form) -> None:
             raise InputError("The reason is empty. Say why the entry changes.")
         given = {name: value for name, value in fields.items() if value is not None}
         with chosen_record(db) as record:
-            old = record.equipment.get(form.kind, serial)
-            new = form.build(old.serial, form.fields(old) | {names[flag]: None for flag in clear} | given)
+            old = record.equipment.get(kind, serial)
+            held = {entry.key: entry.value(old) for entry in ENTRIES[kind]}
+            new = build_item(kind, old.serial, held | {names[flag]: None for flag in clear} | given)
             record.equipment.save(new, actor, reason)
-        say(f"Changed {noun} {new.serial}: {_changes(form, old, new)}" if new != old else "Nothing has changed.")
+        say(f"Changed {noun} {new.serial}: {_changes(old, new)}" if new != old else "Nothing has changed.")
 
 
-for _form in FORMS:
-    _define_commands(_form)
+for _kind in ENTRIES:
+    _define_commands(_kind, *_EXAMPLES[_kind])
 
 
 @command.command("list")
@@ -117,21 +123,21 @@ def list_(db: str | None, as_json: bool) -> None:
       triplepoint equipment list
     """
     with chosen_record(db) as record:
-        items = [(form, record.equipment.all(form.kind)) for form in FORMS]
-        overdue = record.equipment.overdue(datetime.now().astimezone().date())
+        items = [(kind, record.equipment.all(kind)) for kind in ENTRIES]
+        overdue = record.equipment.overdue(today())
     if as_json:
         print_json(
             {
-                f"{form.noun}s": [to_json(item) | {"overdue": item in overdue} for item in listed]
-                for form, listed in items
+                f"{equipment.noun(kind)}s": [to_json(item) | {"overdue": item in overdue} for item in listed]
+                for kind, listed in items
             }
         )
-    elif rows := [_row(form, item, item in overdue) for form, listed in items for item in listed]:
-        print_table(("Kind", "Serial", "Type", "Maker", "Calibration due", "Uncertainties entered"), rows)
+    elif rows := [_row(item, item in overdue) for _, listed in items for item in listed]:
+        print_table((*LIST_HEADINGS, "Uncertainties entered"), rows)
     else:
         say("The register is empty. Fill it with `triplepoint equipment add`.")
     for item in overdue:
-        noun = type(item).__name__.lower()
+        noun = equipment.noun(type(item))
         tell(f"Warning: the calibration of {noun} {item.serial} is overdue since {item.calibration_due}.")
 
 
@@ -147,47 +153,31 @@ def history(serial: str, db: str | None, as_json: bool) -> None:
       triplepoint equipment history Sn-07
     """
     with chosen_record(db) as record:
-        found = [(form, record.equipment.find(form.kind, serial)) for form in FORMS]
-        histories = [(form, record.equipment.history(item)) for form, item in found if item]
+        found = [record.equipment.find(kind, serial) for kind in ENTRIES]
+        histories = [(equipment.noun(type(item)), record.equipment.history(item)) for item in found if item]
     if not histories:
         raise InputError(f"Nothing in the register has the serial '{serial}'. See `triplepoint equipment list`.")
     if as_json:
-        print_json([{"kind": form.noun, **to_json(each)} for form, revisions in histories for each in revisions])
+        print_json([{"kind": noun, **to_json(each)} for noun, revisions in histories for each in revisions])
         return
-    for form, revisions in histories:
-        say(f"{form.noun.capitalize()} {revisions[-1].item.serial}")
+    for noun, revisions in histories:
+        say(f"{noun.capitalize()} {revisions[-1].item.serial}")
         old = None
         for revision in revisions:
             reason = revision.reason or ("changed" if old else "added")
-            say(f"  {local_time(revision.recorded_at)}  {revision.actor}: {reason}")
-            say(f"    {_changes(form, old, revision.item)}")
+            say(f"  {local_time(revision.recorded_at, zone=True)}  {revision.actor}: {reason}")
+            say(f"    {_changes(old, revision.item)}")
             old = revision.item
 
 
-def _row(form: Form, item: Item, overdue: bool) -> tuple[str, ...]:
-    kind = item.sensor if isinstance(item, Thermometer) else item.point if isinstance(item, Cell) else item.role
-    maker = f"{item.maker} {getattr(item, 'model', '')}".strip()
-    due = f"{getattr(item, 'calibration_due', None) or ''}{' OVERDUE' if overdue else ''}"
-    entered = ", ".join(form.flag(f"u_{key}").removeprefix("u-") for key in item.uncertainties)
-    return form.noun, item.serial, kind, maker, due, entered or "none"
+def _row(item: Item, overdue: bool) -> tuple[str, ...]:
+    uncertain = (each for each in ENTRIES[type(item)] if each.key.startswith(UNCERTAINTY) and each.text(item))
+    return *list_row(item, overdue), ", ".join(each.flag.removeprefix("u-") for each in uncertain) or "none"
 
 
-def _changes(form: Form, old: Item | None, new: Item) -> str:
-    before = form.fields(old) if old else {}
-    parts = []
-    for name, value in form.fields(new).items():
-        was, now = _shown(name, before.get(name)), _shown(name, value)
-        if old and value != before[name]:
-            parts.append(f"{form.flag(name)} {was or 'none'} → {now or 'none'}")
-        elif not old and now:
-            parts.append(f"{form.flag(name)} {now}")
-    return ", ".join(parts)
-
-
-def _shown(name: str, value: Any) -> str:
-    if value is None or isinstance(value, bool):
-        return "yes" if value else ""
-    if isinstance(value, int | float):
-        unit, factor = _UNITS.get(name.rpartition("_")[2], ("", 1))
-        return f"{value * factor:.10g} {unit}".strip()
-    return local_time(value) if isinstance(value, datetime) else str(value)
+def _changes(old: Item | None, new: Item) -> str:
+    entries = ENTRIES[type(new)]
+    if old is None:
+        return ", ".join(f"{each.flag} {each.shown(new)}" for each in entries if each.shown(new))
+    changed = (each for each in entries if each.value(old) != each.value(new))
+    return ", ".join(f"{each.flag} {each.shown(old) or 'none'} → {each.shown(new) or 'none'}" for each in changed)

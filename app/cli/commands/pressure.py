@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from app.cli.options import LENGTH, POINT, TEMPERATURE, Quantity, json_option, scale_option
+from app.cli.options import LENGTH, POINT, TEMPERATURE, Parsed, json_option, scale_option
 from app.cli.output import print_json, say
 from procedures.points import FixedPoint, Scale
 from procedures.quantities import PA_PER_MMHG, Dimension
 
-_GRAVITY = Quantity("gravity", Dimension("gravity", {"": 1, "m/s2": 1, "m/s^2": 1, "m/s²": 1}, "9.8155m/s2").parse)
+_GRAVITY = Parsed("gravity", Dimension("gravity", {"": 1, "m/s2": 1, "m/s^2": 1, "m/s²": 1}, "9.8155m/s2").parse)
 
 
 @click.command("pressure")

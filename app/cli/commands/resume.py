@@ -37,7 +37,6 @@ def command(
     from app.simulator.pilot import Pilot
     from db.record import open_record
     from procedures.errors import InputError, require_within
-    from procedures.events import Source
 
     with open_record(database_location(db)) as record:
         setup = record.sessions.get(session_id).setup
@@ -49,7 +48,7 @@ def command(
             recorder = resume_session(record, session_id, bench, operator, speed=math.inf)
             if duration_s is not None:
                 recorder.pilot = finish_at(recorder.feed.now().elapsed_s + duration_s)
-            elif setup.source is Source.SIMULATED:
+            elif setup.simulated:
                 recorder.pilot = Pilot()
             tell(f"Recording session {session_id} with no screen.")
             run_unattended(recorder)

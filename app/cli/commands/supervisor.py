@@ -5,7 +5,8 @@ import click
 from app.cli.options import db_option, json_option
 from app.cli.output import print_json, print_table, say
 from app.cli.passphrase import ask_passphrase
-from app.cli.signing import chosen_record, local_time, signing_supervisor, supervisor_option
+from app.cli.signing import chosen_record, signing_supervisor, supervisor_option
+from app.times import local_time
 from procedures.serial import to_json
 
 
@@ -56,7 +57,9 @@ def list_(db: str | None, as_json: bool) -> None:
     if as_json:
         print_json(to_json(supervisors))
     elif supervisors:
-        rows = [(each.name, local_time(each.added_at), each.added_by, each.fingerprint) for each in supervisors]
+        rows = [
+            (each.name, local_time(each.added_at, zone=True), each.added_by, each.fingerprint) for each in supervisors
+        ]
         print_table(("Name", "Added", "By", "Fingerprint"), rows)
     else:
         say("There is no supervisor yet. Add one with `triplepoint supervisor add NAME`.")

@@ -1,7 +1,6 @@
 """The rows of the bench form for one instrument, and the table of the bench file that they stand for."""
 
 import json
-import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,6 +11,7 @@ from app.instruments.bench import MEASURANDS, ChannelConfig, configure_channel
 from app.instruments.catalogue import MANUAL, Profile, load_profile, profile_paths
 from app.instruments.protocol import Protocol
 from app.instruments.resources import LinkKind, parse_resource
+from app.instruments.tables import EntryError
 from app.instruments.units import RATIO, RECORDED_UNITS, UNITS, find_unit
 from procedures.errors import InputError
 from procedures.events import Channel
@@ -132,11 +132,10 @@ class InstrumentRows:
 
 
 def at_its_field(error: InputError) -> InputError:
-    named = re.search(rf"\b({'|'.join(Channel)})\.(\w+): (.+)", str(error), re.DOTALL)
-    if named is None:
+    if not isinstance(error, EntryError) or len(error.keys) != 2 or error.keys[0] not in list(Channel):
         return error
-    channel, key, problem = named.groups()
-    if key == "unit" and "missing" in problem:
+    (channel, key), problem = error.keys, error.problem
+    if key == "unit" and error.missing:
         problem = "choose the unit of the instrument's numbers. The program never guesses one."
     return FieldError(f"{channel}.{key}", f"{channel.title()}'s {key.replace('_', ' ')}: {problem}")
 

@@ -19,20 +19,19 @@ from app.console.office.coefficients import CoefficientsScreen
 from app.console.office.listing import ListPage
 from app.console.plain import BAD, CAUTION, GOOD, QUIET, lines, plain
 from app.console.widgets.menu import Item
-from app.sessions import wording
 from app.settings import load_settings
+from app.times import local_time
 from db.sessions import REJECTED, SessionFilter, SessionSummary
 from procedures.calibration.pairing import Selection
 from procedures.calibration.ranges import needs_text
-from procedures.events import Source
 from procedures.points import Scale
 
 _MOST_OFFERED = 60
 
 
 def _session_line(session: SessionSummary) -> str:
-    mark = " · SIMULATED" if session.setup.source is Source.SIMULATED else ""
-    return f"{wording.local_time(session.started_at)} · {session.setup.point} · {session.review}{mark}"
+    mark = " · SIMULATED" if session.setup.simulated else ""
+    return f"{local_time(session.started_at)} · {session.setup.point} · {session.review}{mark}"
 
 
 class _SessionsDialog(FormDialog[tuple[int, ...]]):

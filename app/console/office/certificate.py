@@ -1,6 +1,5 @@
 """A certificate's draft: what blocks its issue, with the way to mend each, and what it will say."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
@@ -16,7 +15,7 @@ from app.certificates.content import SIMULATED, Certificate
 from app.certificates.figures import Quantity
 from app.console.base import BaseScreen
 from app.console.dialogs import ConfirmDialog
-from app.console.office.certificate_forms import IssueDialog, ParticularsForm, ask_to_save, marked
+from app.console.office.certificate_forms import IssueDialog, ParticularsForm, ask_to_save
 from app.console.office.equipment_forms import ItemForm
 from app.console.office.listing import ListPage
 from app.console.office.review import ReviewScreen
@@ -24,9 +23,8 @@ from app.console.office.settings import LaboratoryForm
 from app.console.office.signing import with_supervisors
 from app.console.office.verifying import verify_and_tell
 from app.console.plain import BAD, CAUTION, GOOD, cell, lines, plain, table
+from app.text import marked
 from db.certificates import StoredCertificate
-from db.equipment import Item
-from db.sessions import APPROVED
 from procedures.errors import InputError
 
 _PARTICULARS = {field.name for field in fields(Request)} - {"thermometer", "amends"}
@@ -88,16 +86,11 @@ class DraftScreen(ListPage[_Task]):
             if self._request.thermometer and self._request.session_ids:
                 raise InputError(f"{error}\nPress p, and tick Sessions to take the latest ones instead.") from error
             raise
-        sessions = [self.record.sessions.get(each) for each in draft.request.session_ids]
-        setups = [each.setup for each in sessions]
-        used = [item for each in setups for item in (each.thermometer, each.cell, each.readout, each.barometer) if item]
-        items = [self.record.equipment.find(type(item), item.serial) or item for item in used]
-        unapproved = [each.id for each in sessions if each.review != APPROVED]
-        tasks = [self._with_remedy(blocker, items, unapproved) for blocker in draft.blockers]
+        tasks = [self._with_remedy(blocker) for blocker in draft.blockers]
         self._draft, self._simulated = draft, SIMULATED in draft.certificate.marks
         return tasks
 
-    def _with_remedy(self, blocker: Blocker, items: Sequence[Item], unapproved: Sequence[int]) -> _Task:
+    def _with_remedy(self, blocker: Blocker) -> _Task:
         push = self.app.push_screen
         if blocker.id in _PARTICULARS:
             return _Task(blocker, "Particulars", self.action_particulars)
@@ -109,10 +102,10 @@ class DraftScreen(ListPage[_Task]):
             )
         if blocker.id == "verification":
             return _Task(blocker, "Verification", lambda: verify_and_tell(self))
-        numbers = [int(each) for each in re.findall("[0-9]+", blocker.problem)]
-        if blocker.id == "review" and numbers and numbers[0] in unapproved:
-            return _Task(blocker, f"Session {numbers[0]}", lambda: push(ReviewScreen(numbers[0])))
-        if (item := _lacking(blocker, items)) is not None:
+        if (session_id := blocker.session_id) is not None:
+            return _Task(blocker, f"Session {session_id}", lambda: push(ReviewScreen(session_id)))
+        if blocker.item is not None:
+            item = self.record.equipment.find(type(blocker.item), blocker.item.serial) or blocker.item
             return _Task(blocker, "Equipment", lambda: push(ItemForm(item)))
         return _Task(blocker)
 
@@ -136,7 +129,7 @@ class DraftScreen(ListPage[_Task]):
     def details(self, entry: _Task) -> VisualType:
         blocker = entry.blocker
         # A remedy that names a command is for the command line. Here Enter leads to the same place.
-        remedy = "Press Enter to mend it." if entry.mend and re.search("`|--", blocker.remedy) else blocker.remedy
+        remedy = "Press Enter to mend it." if entry.mend and blocker.by_command else blocker.remedy
         return Group(cell(f"{blocker.problem} {remedy}", "bold"), "", self.unchosen())
 
     def unchosen(self) -> RenderableType:
@@ -195,21 +188,6 @@ class DraftScreen(ListPage[_Task]):
             self.app.push_screen(ConfirmDialog("Leave the draft?", text, "Leave it"), self._leave)
         else:
             self.dismiss(None)
-
-
-def _lacking(blocker: Blocker, items: Sequence[Item]) -> Item | None:
-    """The item of the register that the blocker names. Of SN-1 and SN-10, the longer."""
-    if blocker.id == "traceability":
-        named = [each for each in items if each.serial in blocker.problem and getattr(each, "traceability", 1) == ""]
-    elif wanted := re.fullmatch(r"Enter (\w+) for (\w+) (.+) in the register\.", blocker.remedy, re.DOTALL):
-        named = [each for each in items if (wanted[3], wanted[2]) == (each.serial, _role(each))]
-    else:
-        return None
-    return max(named, key=lambda each: len(each.serial), default=None)
-
-
-def _role(item: Item) -> str:
-    return str(getattr(item, "role", type(item).__name__.lower()))
 
 
 def _content(certificate: Certificate) -> Iterator[RenderableType]:

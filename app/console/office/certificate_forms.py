@@ -13,6 +13,8 @@ from app.console.fields import CheckField, ChoiceField, Field, FieldError, TextF
 from app.console.form import FormDialog, FormPage, Values
 from app.console.office.signing import SigningDialog
 from app.console.office.typed import day_field, folder_field
+from app.files import FileTakenError
+from app.text import marked
 from db.certificates import StoredCertificate
 from procedures.errors import InputError
 
@@ -26,10 +28,6 @@ _TEXTS = {
     "ambient": ("Ambient conditions", "Needed only where a session recorded none, like 23 °C, 40 % humidity."),
     "remarks": ("Remarks", "Printed on the certificate."),
 }
-
-
-def marked(title: str, simulated: bool) -> str:
-    return f"SIMULATED · {title}" if simulated else title
 
 
 class ParticularsForm(FormPage[Request]):
@@ -106,10 +104,8 @@ class SaveDialog(FormDialog[list[Path]]):
         path = folder / certificates.file_name(files, values["format"]) if values["format"] else folder
         try:
             written = certificates.save(files, path, overwrite=values["replace"])
-        except InputError as error:
-            raise InputError(
-                str(error).replace("name, or replace it with --force", "folder, or tick Replace")
-            ) from error
+        except FileTakenError as error:
+            raise InputError(f"{error.problem} Choose another folder, or tick Replace.") from error
         self.console_app.remember({"folder": str(folder)})
         return written
 

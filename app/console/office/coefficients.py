@@ -13,7 +13,7 @@ from app.certificates import Request
 from app.console.base import Page
 from app.console.office.certificate import start_certificate
 from app.console.plain import BAD, CAUTION, GOOD, lines, plain, table
-from app.text import format_reading
+from app.text import format_reading, marked
 from procedures.calibration import Calibration
 
 
@@ -27,8 +27,7 @@ class CoefficientsScreen(Page[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("c", "certificate", "Certificate", tooltip="Draft or issue one")]
 
     def __init__(self, calibration: Calibration) -> None:
-        mark = "SIMULATED · " if calibration.simulated else ""
-        super().__init__(f"{mark}{calibration.thermometer.serial} · {calibration.range.name}")
+        super().__init__(marked(f"{calibration.thermometer.serial} · {calibration.range.name}", calibration.simulated))
         self._calibration = calibration
 
     def body(self) -> ComposeResult:

@@ -7,12 +7,13 @@ from app.calibrations import session_budget
 from app.sessions import wording
 from app.sessions.charts import session_flags
 from app.text import format_elapsed, format_reading
+from app.times import local_time
 from db.record import Record
 from db.reviews import Review
 from db.sessions import APPROVED, SessionSummary
 from procedures.calibration import Budget
 from procedures.errors import InputError
-from procedures.events import Event, EventKind, Source
+from procedures.events import Event, EventKind
 from procedures.results import Result
 from procedures.traces import Traces
 
@@ -31,7 +32,7 @@ class Dossier:
 
     @property
     def simulated(self) -> bool:
-        return self.session.setup.source is Source.SIMULATED
+        return self.session.setup.simulated
 
     @property
     def name(self) -> str:
@@ -45,12 +46,12 @@ class Dossier:
         session = self.session
         by = f" by {session.setup.operator}" if session.setup.operator else ""
         count = f"{session.readings} readings in {format_elapsed(session.elapsed_s)}"
-        return f"Started {wording.local_time(session.started_at)}{by} · {count}"
+        return f"Started {local_time(session.started_at)}{by} · {count}"
 
     def review_lines(self) -> Iterator[str]:
         for each in self.reviews:
             own = ", who worked on it" if each.self_approved else ""
-            when = wording.local_time(each.reviewed_at)
+            when = local_time(each.reviewed_at)
             yield f"{each.verdict.capitalize()} {when} by {each.supervisor}{own}" + (
                 f": {each.reason}" if each.reason else ""
             )
@@ -62,7 +63,7 @@ class Dossier:
             if text := wording.event_text(event):
                 yield (
                     format_elapsed(event.elapsed_s),
-                    f"{text}, {wording.local_time(event.time_utc)}" if ended else text,
+                    f"{text}, {local_time(event.time_utc)}" if ended else text,
                 )
             ended = ended or event.kind in (EventKind.COMPLETED, EventKind.ABORTED)
 
@@ -94,7 +95,6 @@ def read_dossier(record: Record, session_id: int) -> Dossier:
     digest = sessions.digest(session_id)
     session, events = sessions.get(session_id), sessions.events(session_id)
     unusual, budget = [*session_flags(record, session_id), *wording.unusual(session, events)], None
-    unusual.sort(key=lambda line: not line.startswith("FAILED"))
     if session.result is not None:
         try:
             budget = session_budget(record, session_id)

@@ -8,14 +8,14 @@ from textual.binding import Binding, BindingType
 from textual.visual import VisualType
 
 from app.console.dialogs import ChoiceDialog
-from app.console.office.equipment_entries import ENTRIES, UNCERTAINTY, changes, label, noun, variety
 from app.console.office.equipment_forms import CellForm, InstrumentForm, ItemForm, ThermometerForm
 from app.console.office.listing import ListPage
-from app.console.office.typed import today
 from app.console.plain import CAUTION, cell, plain, table
 from app.console.widgets import menu
-from app.sessions.wording import local_time
-from db.equipment import Item, Revision
+from app.equipment import ENTRIES, LIST_HEADINGS, UNCERTAINTY, changes, label, list_row, noun, variety
+from app.times import local_time, today
+from db.equipment import Revision
+from procedures.equipment import Item
 
 History = Sequence[Revision[Item]]
 _NEW = (
@@ -31,7 +31,7 @@ class EquipmentScreen(ListPage[History]):
         Each item's values and its history are beneath the list; Tab goes there to scroll. A change adds a revision
         with who made it and why, and nothing is ever removed. u(…) is a standard uncertainty.
     """
-    HEADINGS = ("Kind", "Serial", "Type", "Maker", "Calibration due")
+    HEADINGS = LIST_HEADINGS
     SPARE = ("Maker",)
     WHOLE = ("Calibration due",)
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -54,8 +54,7 @@ class EquipmentScreen(ListPage[History]):
 
     def row(self, entry: History) -> Sequence[str]:
         item = entry[-1].item
-        due = f"{getattr(item, 'calibration_due', None) or ''}{' OVERDUE' if item in self._overdue else ''}"
-        return noun(type(item)), item.serial, variety(item), f"{item.maker} {getattr(item, 'model', '')}".strip(), due
+        return list_row(item, item in self._overdue)
 
     def above(self) -> VisualType:
         if not self.entries:

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from app.console.fields import CheckField, ChoiceField, Field, FieldError, Heading, TextField
 from app.console.form import FormPage, Values
-from app.console.office.equipment_entries import ENTRIES, UNCERTAINTY, Entry, noun, variety
 from app.console.office.typed import actor_field
-from db.equipment import Item
-from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer
+from app.equipment import ENTRIES, UNCERTAINTY, Entry, noun, variety
+from procedures.equipment import Cell, Instrument, InstrumentRole, Item, Thermometer
 from procedures.errors import InputError
 from procedures.points import WATER_TRIPLE_POINT, FixedPoint
 
 _UNNAMED = "new"
+_LIST_HINT = "Enter opens the list; type a part of the name to find it."
 
 
 class ItemForm(FormPage[str]):
@@ -51,7 +51,7 @@ class ItemForm(FormPage[str]):
         text = entry.text(self._item)
         if entry.options:
             options = [each for each in entry.options if each[1] == text or not self._fixed_variety]
-            return ChoiceField(entry.key, entry.label, options, text, hint=entry.hint)
+            return ChoiceField(entry.key, entry.label, options, text, hint=entry.hint or _LIST_HINT)
         if entry.tick:
             return CheckField(entry.key, entry.label, bool(text), hint=entry.hint)
 

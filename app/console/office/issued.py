@@ -10,9 +10,10 @@ from app import certificates
 from app.certificates import Summary
 from app.certificates.content import SIMULATED
 from app.console.office.certificate import start_certificate
-from app.console.office.certificate_forms import ask_to_save, marked
+from app.console.office.certificate_forms import ask_to_save
 from app.console.office.listing import ListPage
 from app.console.plain import CAUTION, GOOD, lines, plain
+from app.text import marked
 
 
 def _state(summary: Summary) -> str:

@@ -191,9 +191,9 @@ class ReviewScreen(Page[None]):
 
 def _lead(dossier: Dossier) -> Iterator[Widget]:
     yield Static(lines([plain(dossier.facts(), QUIET), *map(plain, dossier.review_lines())]))
-    if dossier.unusual:
-        marked = (plain(f"! {line}", BAD if line.startswith("FAILED") else CAUTION) for line in dossier.unusual)
-        yield Static(lines(marked))
+    failures = [plain(f"! {line}", BAD) for line in wording.failures(dossier.events)]
+    if failures or dossier.unusual:
+        yield Static(lines([*failures, *(plain(f"! {line}", CAUTION) for line in dossier.unusual)]))
     else:
         yield Static(plain("✓ Nothing unusual: no failed check, alarm, gap, override or note", GOOD))
 

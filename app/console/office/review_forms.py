@@ -8,16 +8,17 @@ from app.console.form import FormDialog, Values
 from app.console.office.dossier import Dossier
 from app.console.office.signing import SigningDialog
 from app.console.office.typed import actor_field, folder_field
+from app.files import written_whole
 from app.sessions.amend import add_note
 from app.sessions.export import FORMATS
-from db.errors import RefusedError
+from db.errors import OwnSessionError
 from procedures.errors import InputError
-from procedures.timeline import checks_of
+from procedures.timeline import failed_checks
 
 
 class ApproveDialog(SigningDialog[bool]):
     def __init__(self, dossier: Dossier, supervisors: Sequence[str]) -> None:
-        self._failed = [check.name for check in checks_of(dossier.events) if not check.passed]
+        self._failed = [check.name for check in failed_checks(dossier.events)]
         text = f"! It FAILED: {'; '.join(self._failed)}." if self._failed else "You sign the session as it is shown."
         super().__init__(supervisors, f"Approve {dossier.name}", text, "Approve")
         self._dossier = dossier
@@ -30,11 +31,9 @@ class ApproveDialog(SigningDialog[bool]):
         session_id, digest = self._dossier.session.id, self._dossier.digest
         try:
             self.record.reviews.approve(session_id, supervisor, passphrase, values["reason"], digest=digest)
-        except RefusedError as error:
-            if "--one-person" not in str(error):
-                raise
+        except OwnSessionError as error:
             remedy = "Choose another supervisor. If you work alone, see One-person rule under Laboratory."
-            raise FieldError("supervisor", f"{str(error).splitlines()[0]} {remedy}") from error
+            raise FieldError("supervisor", f"{error.problem} {remedy}") from error
         return True
 
 
@@ -93,12 +92,7 @@ class ExportDialog(FormDialog[Path]):
         if path.exists() and not values["replace"]:
             raise InputError(f"{path.name} is there already. Choose another folder, or tick Replace.")
         folder.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(".tmp")  # a full disk must not leave half a session
-        try:
-            with partial.open("w", encoding="utf-8", newline="") as output:
-                FORMATS[values["format"]](self.record, self._session_id, output, values["marks"])
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        with written_whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as output:
+            FORMATS[values["format"]](self.record, self._session_id, output, values["marks"])
         self.console_app.remember({"folder": str(folder)})
         return path

@@ -15,11 +15,12 @@ from app.console.curves import whole_run, zoom
 from app.console.fields import Field, TextField
 from app.console.form import FormPage, Values
 from app.console.office.dossier import Dossier
-from app.console.office.typed import actor_field, parse_elapsed_s
+from app.console.office.typed import actor_field
 from app.console.plain import BAD, GOOD, lines, plain
 from app.console.widgets.plot import Plot
 from app.sessions.amend import move_window, try_window
 from app.text import format_elapsed, format_reading
+from app.times import parse_elapsed_s
 from procedures.errors import InputError
 from procedures.events import Channel
 from procedures.results import Result, Window

@@ -45,7 +45,7 @@ async def mend(user, words):
 
 
 async def test_from_a_calibration_through_every_blocker_to_an_issued_and_amended_certificate(lab, tmp_path):
-    with_supervisor(lab).reviews.approve(2, SUPERVISOR, PASSPHRASE)
+    with_supervisor(lab).reviews.approve(2, SUPERVISOR, PASSPHRASE, "The mantle will do")
     async with console(lab, CalibrationScreen) as user:
         assert "SIMULATED" in user.text
         await user.press("enter")

@@ -6,10 +6,10 @@ import pytest
 from app.console.fields import Field
 from app.console.office.charts import ChartsScreen
 from app.console.office.equipment import EquipmentScreen
-from app.console.office.equipment_entries import ENTRIES
 from app.console.office.equipment_forms import InstrumentForm
 from app.console.office.review import ReviewScreen
 from app.console.office.settings import SettingsScreen
+from app.equipment import ENTRIES
 from app.settings import load_settings
 from procedures.equipment import Cell, InstrumentRole
 from procedures.limits import Limits

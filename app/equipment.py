@@ -1,21 +1,24 @@
-"""What the register holds of each kind of item: one table for its form, its details and its history."""
+"""What the register holds of each kind of item: one table for its form, its options and its history."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from app.console.fields import Options, with_unit
-from app.console.office.typed import DATE_EXAMPLE, parse_day, parse_past_time
-from app.sessions.wording import local_time
-from db.equipment import Item
+from app.text import unit_symbol
+from app.times import DATE_EXAMPLE, local_time, parse_day, parse_past_time
 from procedures import equipment, quantities
-from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer, UncertaintyEntry
+from procedures.equipment import Cell, Instrument, InstrumentRole, Item, Thermometer, UncertaintyEntry
 from procedures.errors import InputError
 from procedures.points import POINTS, Method, Sensor
 from procedures.quantities import Dimension
 
 UNCERTAINTY = "u_"
+IF_EMPTY = " Left empty it is not evaluated, which blocks a certificate that needs it."
+LIST_HEADINGS = ("Kind", "Serial", "Type", "Maker", "Calibration due")
 _LARGEST_RELATIVE = 1e-3
+
+Options = Sequence[tuple[str, str]]  # label and value
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,13 @@ class Entry:
     options: Options = ()
     tick: bool = False
     only: Collection[str] | None = None
+    option: str = ""  # its name on the command line, where that is not its key
+    dimension: Dimension | None = None
+    unit: str = ""  # that it is written in
+
+    @property
+    def flag(self) -> str:
+        return (self.option or self.key).replace("_", "-")
 
     def applies(self, variety: str) -> bool:
         return self.only is None or variety in self.only
@@ -47,6 +57,11 @@ class Entry:
             return "yes" if value else ""
         return self.write(value)
 
+    def shown(self, item: Item | None) -> str:
+        """As `text`, but a quantity has a space and its unit's symbol."""
+        text = self.text(item)
+        return f"{text.removesuffix(self.unit)} {unit_symbol(self.unit)}" if text and self.unit else text
+
     def put(self, item: Item, value: Any) -> Item:
         if not self.key.startswith(UNCERTAINTY):
             return replace(item, **{self.key: value})
@@ -58,7 +73,9 @@ def _quantity(key: str, label: str, dimension: Dimension, example: str, hint: st
     """Values are written in the example's unit."""
     unit = example.lstrip("0123456789.")
     parse = _relative if unit == "ppm" else dimension.parse
-    return Entry(key, label, hint, parse, lambda v: with_unit(v, dimension, unit), f"such as {example}", **more)
+    more.setdefault("option", key.rpartition("_")[0])
+    write = partial(dimension.write, unit=unit)
+    return Entry(key, label, hint, parse, write, f"such as {example}", dimension=dimension, unit=unit, **more)
 
 
 def _relative(text: str) -> float:
@@ -82,7 +99,7 @@ def _uncertainties(listed: tuple[UncertaintyEntry, ...], **only: Collection[str]
             each.label.split(", where")[0],
             each.dimension,
             _EXAMPLES[each.key.rpartition("_")[2]],
-            f"{each.label} ({each.key}). Left empty it is not evaluated, which blocks a certificate that needs it.",
+            f"{each.label} ({each.key}).{IF_EMPTY}",
             only=only.get(each.key),
         )
         for each in listed
@@ -93,7 +110,7 @@ def _choices(*values: str) -> Options:
     return [(str(value), str(value)) for value in values]
 
 
-_MAKER, _MODEL = Entry("maker", "Maker"), Entry("model", "Model")
+_MAKER, _MODEL = Entry("maker", "Maker", "Who made it."), Entry("model", "Model", "The maker's name for it.")
 _CALIBRATION = (
     Entry("traceability", "Traceability", "Its own certificate, and who issued that. A certificate needs this."),
     Entry("calibration_due", "Calibration due", "After this day the console warns.", parse_day, str, DATE_EXAMPLE),
@@ -111,21 +128,20 @@ ENTRIES: Mapping[type[Item], list[Entry]] = {
         Entry("best_grade", "Best grade", "Holds R at the water point to the stricter limit of App. 7 §1.",
               tick=True, only=_PLATINUM),
         _quantity("platinum_leg_w100", "W(100 °C) of the platinum leg", quantities.NUMBER, "1.3925",
-                  "Shows the purity of the platinum (2.5.4).", only=_THERMOCOUPLE),
+                  "Shows the purity of the platinum (2.5.4).", only=_THERMOCOUPLE, option="platinum_leg_w100"),
         *_uncertainties(equipment.THERMOMETER_UNCERTAINTIES, drift_k=_PLATINUM, inhomogeneity_k=_THERMOCOUPLE),
     ],
     Cell: [
-        Entry("point", "Fixed point", "Enter opens the list; type a part of the name to find it.", str,
-              options=[(point.name, point.id) for point in POINTS.values()]),
+        Entry("point", "Fixed point", parse=str, options=[(point.name, point.id) for point in POINTS.values()]),
         _MAKER,
         _quantity("depth_m", "Depth", quantities.LENGTH_M, "18cm",
                   "From the liquid's surface down to the middle of the sensing element."),
         _quantity("sealed_pressure_pa", "Sealed pressure", quantities.PRESSURE_PA, "101.3kPa",
                   "Of the gas in a sealed cell, at the point's temperature. Leave it empty for an open cell."),
         _quantity("deuterium_mol_per_100", "Deuterium", quantities.NUMBER, "0.016",
-                  "Moles of ²H per 100 moles of ¹H, from the cell's certificate.", only=_WATER),
+                  "Moles of ²H per 100 moles of ¹H, from the cell's certificate.", only=_WATER, option="deuterium"),
         Entry("mantle_made_at", "Ice mantle made", "Local time, or the word now.", parse_past_time, local_time,
-              "such as 2026-03-31 14:30", only=_MANTLED),
+              "such as 2026-03-31 14:30", only=_MANTLED, option="mantle_made"),
         *_CALIBRATION,
         *_uncertainties(equipment.CELL_UNCERTAINTIES),
     ],
@@ -147,6 +163,11 @@ def noun(kind: type[Item]) -> str:
 
 def variety(item: Item) -> str:
     return ENTRIES[type(item)][0].text(item)
+
+
+def list_row(item: Item, overdue: bool) -> tuple[str, ...]:
+    due = f"{getattr(item, 'calibration_due', None) or ''}{' OVERDUE' if overdue else ''}"
+    return noun(type(item)), item.serial, variety(item), f"{item.maker} {getattr(item, 'model', '')}".strip(), due
 
 
 def label(entry: Entry) -> str:
