@@ -179,7 +179,7 @@ class ChoiceField(Field):
         with self.input.prevent(Select.Changed):
             self.input.set_options(_prompts(options))
             self.value = wanted
-            self.input.mutate_reactive(_Select.value)  # the same value may have another label now
+            self.input.mutate_reactive(_Select.value)  # type: ignore[misc]  # the value may have a new label
 
     def read(self) -> str:
         return self.value

@@ -1,6 +1,7 @@
 """The commands' ways into the console. Whatever becomes of the screen, a real session goes on being recorded."""
 
 import gc
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,7 +22,8 @@ from procedures.errors import InputError, WorkError
 from procedures.events import Source
 
 _LOOK_S = 0.2
-_COLLECTOR_THRESHOLDS = (5000, 2, 1)  # fewer small collections, but no fewer full ones: they free closed dialogs
+_STARTING_S = 3.0
+_COLLECTOR_THRESHOLDS = (5000, 3, 2)  # fewer small collections, but no fewer full ones: they free closed dialogs
 
 
 def open_console(db: str | None) -> None:
@@ -86,7 +88,9 @@ def _console(db: str | None, first: Callable[[], Screen[Any]] | None = None) -> 
 
 def _spare_the_collector() -> None:
     """A full collection walks every module's objects, and would hold a key up for a tenth of a second."""
-    gc.freeze()
+    once_the_screen_is_up = threading.Timer(_STARTING_S, gc.freeze)
+    once_the_screen_is_up.daemon = True
+    once_the_screen_is_up.start()
     gc.set_threshold(*_COLLECTOR_THRESHOLDS)
 
 

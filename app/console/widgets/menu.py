@@ -33,7 +33,9 @@ class Menu(OptionList):
         """A line divides the groups."""
         self._items = items = [item for group in groups for item in group]
         width = max((len(item.label) for item in items if item.hint), default=0)
-        rows = [item and Option(_row(item, width), item.id) for group in groups if group for item in (*group, None)]
+        rows: list[Option | None] = []
+        for group in filter(None, groups):
+            rows += [*(Option(_row(item, width), item.id) for item in group), None]
         self.set_options(rows[:-1])
         self.highlighted = 0
 

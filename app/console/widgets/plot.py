@@ -196,7 +196,7 @@ class Plot(Vertical):
         points = any(each.marker for each in picture.series)
         x_range = picture.x_range or _range([x for x, _ in drawn], _MARGIN if points else 0.0)
         y_range = picture.y_range or _range([y for _, y in drawn], _MARGIN)
-        y_ticks = _ticks(y_range, min(8, (self.size.height - 2) // 2 + 2))
+        y_ticks = _ticks(y_range, min(8, (self.size.height - 2) // 2 + 1))
         self._caption.update(plain(picture.caption), layout=False)
         axes.visible = bool(picture.series)
         axes.margin_left = max([5, *map(len, _Labels().get_labels_for_ticks(y_ticks))]) + 1
