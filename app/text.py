@@ -2,6 +2,7 @@
 
 import re
 
+SIMULATED_SUFFIX = " (simulated)"  # of a channel's name in an export
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SYMBOLS = {"ohm": "Ω", "uV": "µV", "degC": "°C"}
 _DECIMALS = {"ohm": 7, "uV": 3, "Pa": 1}

@@ -25,6 +25,9 @@ from procedures.traces import EMPTY_TRACE, Trace, Traces
 # Recomputation on another processor or numpy differs in the last bits; this is far below any reported digit.
 RECOMPUTED_WITHIN_K = 1e-7
 # Beyond this the typical sensitivity, good to about 1 %, can put 0.1 mK into the reading at the assigned value.
+# Warnings that results hold and certificates look for, so they are never reworded.
+CARRIED_OVER = "The reading at the assigned temperature is carried over"
+MOVED_BY_HAND = "The window was chosen by hand."
 _FAR_REFERRAL_K = 0.01
 
 
@@ -167,11 +170,11 @@ def _warnings(result: Result) -> list[str]:
         warnings.append("Two currents were not measured, so the reading includes the thermometer's self-heating.")
     if abs(offset_k := result.temperature_k - result.assigned_k) > _FAR_REFERRAL_K and result.unit in ("ohm", "uV"):
         warnings.append(
-            f"The reading at the assigned temperature is carried over {abs(offset_k):.3f} K with a typical "
-            "thermometer's sensitivity. A calibration uses the reading at the real temperature."
+            f"{CARRIED_OVER} {abs(offset_k):.3f} K with a typical thermometer's sensitivity. "
+            "A calibration uses the reading at the real temperature."
         )
     if result.basis.moved_by_hand:
-        warnings.append("The window was chosen by hand.")
+        warnings.append(MOVED_BY_HAND)
     return warnings
 
 

@@ -32,6 +32,8 @@ _COVERAGE = 3.0
 # by the whole rise, which does not cancel.
 _BANDS_OF_DRIFT, _SHARE_OF_RISE = 5, 0.2
 BY_HAND_WITHIN = 0.01  # default, of the temperature: it catches a wrong unit or point
+# A note that records hold and certificates look for, so it is never reworded.
+PURITY_UNCHECKED = "No melt was recorded, so the metal's purity was not checked."
 
 
 def _check(check_id: str, name: str, value_k: float, limit_k: float, clause: str, advice: str) -> Check:
@@ -140,10 +142,16 @@ def result_checks(setup: Setup, result: Result, mantle_age_s: float | None = Non
     return checks
 
 
+def shortfall(plateau: Plateau) -> str:
+    """Why it misses its limits, as a sentence."""
+    text = "; ".join(plateau.reasons)
+    return f"{text[:1].upper()}{text[1:]}."
+
+
 def _flatness(result: Result) -> Check:
     plateau, limits = result.plateau, result.basis.limits
     name = f"Time flat within ±{limits.band_k * 1e3:g} mK"
-    detail = "The limit is a minimum." if plateau.meets_limits else " ".join(plateau.reasons)
+    detail = "The limit is a minimum." if plateau.meets_limits else shortfall(plateau)
     minutes = plateau.flat_s / 60, limits.duration_s / 60
     return Check("flatness", name, plateau.meets_limits, *minutes, "min", limits.source, detail)
 

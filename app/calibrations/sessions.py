@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from app.calibrations.budgets import with_later_entries
 from db.record import Record
-from db.sessions import SessionFilter, SessionSummary
+from db.sessions import REJECTED, SessionFilter, SessionSummary
 from procedures.calibration import Calibration, CalibrationRange, Converter, find_range, ranges_for
 from procedures.calibration.pairing import Selection, in_order, select
 from procedures.calibration.propagation import calibrate, fit_selection
 from procedures.calibration.ranges import WATER
-from procedures.calibration.records import Realization
+from procedures.calibration.records import LeftOut, Realization, Restated
 from procedures.equipment import Thermometer
 from procedures.errors import InputError
 from procedures.points import Scale
@@ -59,9 +59,8 @@ def build_calibration(
         return replace(realization, setup=setup, checks=tuple(checks_of(record.sessions.events(realization.id))))
 
     calibration = calibrate(selection.map(in_full), table_k)
-    notes = (
-        [f"These uncertainties were entered after their sessions: {', '.join(dict.fromkeys(late))}."] if late else []
-    )
+    named = ", ".join(dict.fromkeys(late))
+    notes = [Restated(f"These uncertainties were entered after their sessions: {named}.")] if late else []
     return replace(calibration, warnings=(*calibration.warnings, *notes))
 
 
@@ -121,7 +120,7 @@ def _unusable(session: SessionSummary, thermometer: Thermometer) -> str | None:
         return (
             f"it used {f'thermometer {used.serial}' if used else 'no registered thermometer'}, not {thermometer.serial}"
         )
-    if session.review == "rejected":
+    if session.review == REJECTED:
         return "it was rejected"
     if session.status != "completed":
         return "it was aborted" if session.status == "aborted" else "it is not finished"
@@ -136,7 +135,7 @@ def _realizations(
     record: Record, thermometer: Thermometer, session_ids: Sequence[int] | None, simulated: bool | None
 ) -> tuple[list[Realization], list[str]]:
     """The sessions that may be used, and a note on those left out. One that was asked for is refused, not left out."""
-    notes = []
+    notes: list[str] = []
     if session_ids is not None:
         sessions = [record.sessions.get(session_id) for session_id in dict.fromkeys(session_ids)]
         for session in sessions:
@@ -145,17 +144,13 @@ def _realizations(
     else:
         listed = record.sessions.list(SessionFilter(thermometer=thermometer.serial))
         usable = [each for each in listed if not _unusable(each, thermometer)]
-        wanted = all(map(_is_simulated, usable)) if simulated is None else simulated
-        sessions = [each for each in usable if _is_simulated(each) == wanted]
+        wanted = all(each.setup.simulated for each in usable) if simulated is None else simulated
+        sessions = [each for each in usable if each.setup.simulated == wanted]
         if simulated is None and len(sessions) < len(usable):
-            notes.append("This thermometer also has simulated sessions. They are left out.")
+            notes.append(LeftOut("This thermometer also has simulated sessions. They are left out."))
     return [Realization(each.id, each.started_at, each.setup, each.result) for each in sessions if each.result], notes
-
-
-def _is_simulated(session: SessionSummary) -> bool:
-    return session.setup.simulated
 
 
 def _unused(selection: Selection, session_ids: Sequence[int] | None) -> list[str]:
     spare = sorted(set(session_ids or ()) - {each.id for each in selection.sessions})
-    return [f"Session {each} is not used: the range does not need it, or has a later one." for each in spare]
+    return [LeftOut(f"Session {each} is not used: the range does not need it, or has a later one.") for each in spare]

@@ -11,11 +11,12 @@ from app.certificates.formats import write_json
 from app.certificates.language import language
 from app.certificates.pdf import write_pdf
 from app.certificates.request import Request
-from app.certificates.sections.deviations import UNUSED, reservations
+from app.certificates.sections.deviations import reservations
 from db.certificates import CertificateFiles, StoredCertificate
 from db.errors import RefusedError
 from db.record import Record
 from db.verification import verify
+from procedures.calibration.records import LeftOut
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ def draft(record: Record, request: Request) -> Draft:
     printed = find_blockers(evidence, findings, language(request.language))
     certificate = compose(evidence, None, [each.problem for each in printed])
     english = language("en")
-    unused = (each for each in (evidence.calibration.warnings if evidence.calibration else ()) if UNUSED.match(each))
+    warnings = evidence.calibration.warnings if evidence.calibration else ()
+    unused = (each for each in warnings if isinstance(each, LeftOut))
     return Draft(
         evidence.request,
         certificate,

@@ -1,22 +1,16 @@
 """The options that say what a certificate is for. Their names are those of `app.certificates.Request`."""
 
-from datetime import date, datetime
 from pathlib import Path
 
 import click
 
-from app.cli.choices import Command
+from app.cli.options import DAY, together
 from procedures.points import Scale
-
-
-def _day(context: click.Context, _: click.Parameter, value: datetime | None) -> date | None:
-    return value.date() if value else None
-
 
 language_option = click.option(
     "--language", metavar="en|ru", type=str.lower, help="The language of the certificate. Default: en."
 )
-_REQUEST = (
+request_options = together(
     click.option("--thermometer", metavar="SERIAL", help="Certify this thermometer's calibration."),
     click.option(
         "--session",
@@ -29,21 +23,15 @@ _REQUEST = (
     click.option(
         "--scale",
         type=click.Choice([scale.value for scale in Scale], case_sensitive=False),
-        help="Default: the scale of the latest session.",
+        help="Default: that of the latest session, not the laboratory's setting, so that no result changes scale "
+        "unasked.",
     ),
     click.option("--subrange", metavar="N", help="As for `calibrate`. Default: the widest complete."),
     language_option,
     click.option("--customer", metavar="NAME", help="Required for issue."),
     click.option("--customer-address", metavar="TEXT", help="Required for issue."),
     click.option("--order", metavar="TEXT", help="The customer's order number."),
-    click.option(
-        "--received",
-        "received_on",
-        metavar="YYYY-MM-DD",
-        type=click.DateTime(["%Y-%m-%d"]),
-        callback=_day,
-        help="When the item arrived.",
-    ),
+    click.option("--received", "received_on", metavar="YYYY-MM-DD", type=DAY, help="When the item arrived."),
     click.option("--condition", "item_condition", metavar="TEXT", help="The item's condition on receipt."),
     click.option("--place", metavar="TEXT", help="Where the work was done, if not at the laboratory's address."),
     click.option("--ambient", metavar="TEXT", help="The room's conditions, for sessions that recorded none."),
@@ -51,21 +39,14 @@ _REQUEST = (
     click.option("--amends", metavar="NUMBER", help="Replace this certificate. What is not given is taken from it."),
     click.option("--reason", metavar="TEXT", help="What the amendment changes, and why."),
 )
-
-
-def request_options(command: Command) -> Command:
-    for option in reversed(_REQUEST):
-        command = option(command)
-    return command
-
-
-def out_options(command: Command) -> Command:
-    command = click.option("--force", is_flag=True, help="Replace files that exist.")(command)
-    return click.option(
+out_options = together(
+    click.option(
         "--out",
         "paths",
         metavar="PATH",
         type=Path,
         multiple=True,
         help="A .pdf, .xml, .json or .csv file, or a folder for all four. Repeatable. Default: a PDF here.",
-    )(command)
+    ),
+    click.option("--force", is_flag=True, help="Replace files that exist."),
+)

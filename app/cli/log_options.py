@@ -1,15 +1,15 @@
 """The options that settle what a log file leaves open. They are passed on under the names that `read_log` takes."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
-from app.cli.options import DURATION
+from app.cli.options import DURATION, together
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
-
-_LOG_OPTIONS = (
+table_options = together(  # of `read_table`
+    click.option("--encoding", metavar="NAME", help="The file's encoding, like cp1251. Default: detected."),
+    click.option("--decimal", metavar="point|comma", help="The decimal mark, where the numbers do not tell."),
+    click.option("--sheet", metavar="NAME_OR_NUMBER", help="The sheet of a workbook."),
+)
+log_options = together(
     click.option("--column", metavar="NAME_OR_NUMBER", help="The thermometer's column, by name or counted from 1."),
     click.option("--unit", metavar="UNIT", help="The readings' unit, if the file names none: ohm, uV, mV, degC, K..."),
     click.option(
@@ -22,24 +22,5 @@ _LOG_OPTIONS = (
         type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
         help="Whether the day, the month or the year comes first, where the dates do not tell.",
     ),
+    table_options,
 )
-_TABLE_OPTIONS = (
-    click.option("--encoding", metavar="NAME", help="The file's encoding, like cp1251. Default: detected."),
-    click.option("--decimal", metavar="point|comma", help="The decimal mark, where the numbers do not tell."),
-    click.option("--sheet", metavar="NAME_OR_NUMBER", help="The sheet of a workbook."),
-)
-
-
-def table_options(command: _Command) -> _Command:
-    """Adds the options of `read_table`."""
-    for option in reversed(_TABLE_OPTIONS):
-        command = option(command)
-    return command
-
-
-def log_options(command: _Command) -> _Command:
-    """Adds the options of `read_log`."""
-    command = table_options(command)
-    for option in reversed(_LOG_OPTIONS):
-        command = option(command)
-    return command

@@ -1,16 +1,32 @@
 """Options and argument types that several commands share."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
 from click.shell_completion import CompletionItem
 
+from app.times import parse_day
 from procedures import quantities
 from procedures.errors import InputError
 from procedures.points import POINTS, FixedPoint, Scale, find_point
 
+if TYPE_CHECKING:
+    from db.record import Record
+
 T = TypeVar("T")
+Command = TypeVar("Command", bound=Callable[..., object])
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Several options as one decorator, in the order of the help."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 class Parsed(click.ParamType[T]):
@@ -42,10 +58,10 @@ LENGTH = Parsed("length", quantities.LENGTH_M.parse)
 PRESSURE = Parsed("pressure", quantities.PRESSURE_PA.parse)
 DURATION = Parsed("time", quantities.DURATION_S.parse)
 TEMPERATURE = Parsed("temperature", quantities.parse_temperature_k)
-TEMPERATURE_DIFFERENCE = Parsed("difference", quantities.TEMPERATURE_DIFFERENCE_K.parse)
 CURRENT = Parsed("current", quantities.CURRENT_A.parse)
 RESISTANCE = Parsed("ohms", quantities.RESISTANCE_OHM.parse)
 EMF = Parsed("emf", quantities.EMF_UV.parse)
+DAY = Parsed("date", parse_day)
 NUMBER = Parsed("number", quantities.NUMBER.parse)
 
 
@@ -54,6 +70,14 @@ def _inherit_db(context: click.Context, _: click.Parameter, value: str | None) -
     chosen: str | None = value or context.meta.get("db")
     context.meta["db"] = chosen
     return chosen
+
+
+def chosen_record(db: str | None, *, create: bool = True) -> "Record":
+    """The record that `db_option` names."""
+    from app.settings import database_location
+    from db.record import open_record
+
+    return open_record(database_location(db), create=create)
 
 
 def _scale_or_setting(context: click.Context, _: click.Parameter, value: str | None) -> Scale:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TextIO
 
 from app.sessions.describe import session_json
+from app.text import SIMULATED_SUFFIX
 from db.record import Record
 from procedures.events import Channel
 
@@ -14,7 +15,7 @@ def write_csv(record: Record, session_id: int, output: TextIO, marks: bool = Fal
     setup = record.sessions.get(session_id).setup
     units = {Channel.THERMOMETER: setup.unit or "", Channel.BAROMETER: "Pa", Channel.FURNACE: "degC"}
     # On every row, so that no cutting or sorting can make simulated readings pass for measured ones.
-    suffix = " (simulated)" if setup.simulated else ""
+    suffix = SIMULATED_SUFFIX if setup.simulated else ""
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(["time_utc", "elapsed_s", "channel", "value", "unit", *(["mark"] if marks else [])])
     for reading in record.sessions.readings(session_id):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.text import format_elapsed, format_reading, unit_symbol
 from app.times import local_time as local_time
-from db.sessions import SessionSummary
+from db.sessions import UNREVIEWED, SessionSummary
 from procedures.checks import Check
 from procedures.events import PROGRAM, Event, EventKind, Setup
 from procedures.points import Scale, find_point
@@ -29,7 +29,7 @@ def title(setup: Setup) -> str:
 def status_word(session: SessionSummary) -> str:
     if session.status == "running":
         return "recording" if session.being_recorded else "unfinished"
-    return session.status if session.review == "unreviewed" else session.review
+    return session.status if session.review == UNREVIEWED else session.review
 
 
 def session_row(session: SessionSummary) -> tuple[str, ...]:

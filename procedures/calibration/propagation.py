@@ -16,7 +16,7 @@ from procedures.calibration.converter import Converter, Observation
 from procedures.calibration.fitting import Fit, converter_through, fit
 from procedures.calibration.pairing import Selection
 from procedures.calibration.ranges import WATER
-from procedures.calibration.records import Calibration, CalibrationPoint, Realization, TableRow
+from procedures.calibration.records import Calibration, CalibrationPoint, Realization, Restated, TableRow
 from procedures.checks import Check, within
 from procedures.errors import InputError
 from procedures.guided_checks import WATER_POINT_CHANGE, WATER_POINT_CHANGE_BEST
@@ -214,8 +214,9 @@ def _unevaluated(budgets: Mapping[int, Budget], between: Component) -> Iterator[
 def _shortfalls(selection: Selection) -> Iterator[str]:
     scale = selection.range.scale
     if others := ", ".join(str(each.id) for each in selection.sessions if each.setup.scale is not scale):
-        yield f"Sessions stored on {scale.other.label} are corrected anew on {scale.label}: {others}."
+        yield Restated(f"Sessions stored on {scale.other.label} are corrected anew on {scale.label}: {others}.")
     for each in selection.sessions:
         failed = [check.name for check in each.checks if not check.passed]
         if failed or not each.result.plateau.meets_limits:
-            yield f"Session {each.id} ({each.setup.point}) failed: {', '.join(failed) or 'the limits of flatness'}."
+            what = ", ".join(failed) or "the limits of flatness"
+            yield Restated(f"Session {each.id} ({each.setup.point}) failed: {what}.")

@@ -13,6 +13,14 @@ from procedures.points import Scale
 from procedures.results import Result
 
 
+class LeftOut(str):
+    """A warning about sessions that are not used. It is for whoever signs, and not for the customer."""
+
+
+class Restated(str):
+    """A warning that sums up what the sessions themselves show. A certificate words that itself."""
+
+
 @dataclass(frozen=True)
 class Realization:
     """One finished session."""

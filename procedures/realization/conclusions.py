@@ -6,7 +6,7 @@ from procedures.corrections import depth_coefficient_k_per_m, takes_pressure
 from procedures.evaluation import compute_result, limits_of, measured_pressure, point_of, typed_pressure_pa
 from procedures.events import Draft, EventKind, Setup
 from procedures.plateau import find_plateaus
-from procedures.points import Method, PlateauKind, Rank
+from procedures.points import Method, PlateauKind
 from procedures.realization.conditions import Situation
 from procedures.realization.observer import Observer
 from procedures.realization.omissions import omissions
@@ -35,7 +35,7 @@ def conclude(now: Situation, measurement: Measurement | None) -> list[Draft]:
     if isinstance(step.until, AtLeast):
         entered = now.progress.answers[step.id].data["value"]
         drafts.append(check_draft(guided_checks.at_least(step.id, step.until, step.clause, entered)))
-    elif step.check is Judgement.PURITY:
+    elif step.check in (Judgement.MELT, Judgement.PURITY):
         drafts += _melt(now)
     elif measurement is not None and (check := _compare(now, measurement)) is not None:
         drafts.append(check_draft(check))
@@ -48,9 +48,9 @@ def _melt(now: Situation) -> list[Draft]:
     expectation = now.observer.expectation(PlateauKind.MELT)
     plateaus = find_plateaus(melting.elapsed_s, melting.values, expectation).plateaus if len(melting) else ()
     melts = [plateau for plateau in plateaus if plateau.kind is PlateauKind.MELT]
-    shows_purity = now.step.clause == "§9" and point_of(now.setup).rank is Rank.PRIMARY and now.setup.unit != "uV"
+    shows_purity = now.step.check is Judgement.PURITY and now.setup.unit != "uV"  # a thermocouple cannot resolve it
     if not melts:
-        unchecked = Draft(EventKind.NOTE, {"text": "No melt was recorded, so the metal's purity was not checked."})
+        unchecked = Draft(EventKind.NOTE, {"text": guided_checks.PURITY_UNCHECKED})
         return [unchecked] if shows_purity else []
     drafts = [measured_draft(now.step.id, Measurement((melts[-1].start_s, melts[-1].end_s), melts[-1].value))]
     if shows_purity:

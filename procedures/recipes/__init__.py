@@ -29,7 +29,7 @@ _RECIPES: dict[Method, Callable[[FixedPoint], Recipe]] = {
     Method.CRYOGENIC_TRIPLE: lambda point: Recipe(cryogenic.triple_point(point), (cryogenic.END_OF_MELT,)),
     Method.CONDENSATION: _condensation,
     Method.BOILING: lambda _: Recipe(boiling.STEPS, boiling.INDEPENDENCE),
-    Method.SUPERCOOLED_FREEZE: lambda _: Recipe(freezing.SUPERCOOLED),
+    Method.SUPERCOOLED_FREEZE: lambda point: Recipe(freezing.supercooled(point)),
     Method.INDUCED_FREEZE: lambda point: Recipe(freezing.induced(point)),
     Method.SLOW_FREEZE: lambda point: Recipe(freezing.slow(point)),
     Method.MELT: lambda _: Recipe(secondary.MELT, (cryogenic.END_OF_MELT,)),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from procedures.events import Mark
-from procedures.points import FixedPoint, PlateauKind
+from procedures.points import FixedPoint, PlateauKind, Rank
 from procedures.recipes.common import plateau
 from procedures.recipes.model import (
     Agreement,
@@ -27,7 +27,7 @@ _MELT = Step(
     "With the thermometer in the well and inert gas over the metal, set the {enclosure} about 5 K above {temperature}.",
     HeldBeyond(1.0, 300, most_k=2.5),
     "Waiting until all the {substance} has melted and is held above its point.",
-    check=Judgement.PURITY,
+    check=Judgement.MELT,
 )
 _COOL = Step(
     "cool",
@@ -39,9 +39,7 @@ _COOL = Step(
     watch=PlateauKind.FREEZE,
 )
 
-SUPERCOOLED: Steps = (
-    _MELT,
-    _COOL,
+_LIFT_AND_LOWER: Steps = (
     Step(
         "nucleate",
         "Lift the cell",
@@ -58,15 +56,23 @@ SUPERCOOLED: Steps = (
         Confirmed(or_flat=True),
         urgent=True,
     ),
-    plateau("§9"),
 )
+
+
+def _melt(point: FixedPoint) -> Step:
+    """§9 limits the melting range of the primary points alone."""
+    return replace(_MELT, check=Judgement.PURITY) if point.rank is Rank.PRIMARY else _MELT
+
+
+def supercooled(point: FixedPoint) -> Steps:
+    return (_melt(point), _COOL, *_LIFT_AND_LOWER, plateau("§9"))
 
 
 def induced(point: FixedPoint) -> Steps:
     # Room temperature would melt mercury, not freeze it.
     chill = "chill it in dry ice" if point.substance == "mercury" else "let it cool to room temperature"
     return (
-        _MELT,
+        _melt(point),
         _COOL,
         Step(
             WITHDRAW_STEP,

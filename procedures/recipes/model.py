@@ -118,7 +118,8 @@ class Agreement:
 class Judgement(StrEnum):
     """A check with a calculation of its own, made when the step ends."""
 
-    PURITY = "purity"
+    MELT = "melt"  # its level, which locates the freeze
+    PURITY = "purity"  # that, and the melting range
     IMMERSION = "immersion"
 
 

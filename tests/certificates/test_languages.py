@@ -1,5 +1,6 @@
 """A Russian certificate is Russian throughout, and stays so as the metrology gains names and sentences."""
 
+import ast
 import contextlib
 import re
 import tomllib
@@ -12,13 +13,17 @@ from app.certificates.sections.deviations import _warnings
 from procedures.calibration import plateau_budget, ranges_for
 from procedures.corrections import defining_pressure_pa, temperature_at_sensor
 from procedures.errors import InputError
-from procedures.events import EventKind, Setup, Source
+from procedures.evaluation import CARRIED_OVER
+from procedures.events import EventKind
+from procedures.guided_checks import PURITY_UNCHECKED
 from procedures.limits import default_limits
 from procedures.points import POINTS, Scale, Sensor
-from procedures.recipes import optional_checks, recipe_for
+from procedures.realization import omissions
 from procedures.recipes.model import Agreement, AtLeast
 from tests.calibration.realizations import TYPE_S, realization
 from tests.certificates.laboratory import english_in, pages_of, realize, realize_all, request
+from tests.realization.steps import every_step
+from tests.source import nodes, texts, trees
 
 RUSSIAN = language.language("ru")
 
@@ -56,26 +61,42 @@ def test_a_russian_pdf_has_no_english_and_no_decimal_point(record):
 
 
 def test_every_step_and_its_check_is_translated():
-    names = set()
-    for point in POINTS.values():
-        for sensor in Sensor:
-            checks = tuple(each.id for each in optional_checks(point, Scale.ITS90, sensor))
-            for age_s in (None, 1e6):
-                setup = Setup(
-                    point.id,
-                    Scale.ITS90,
-                    Source.MANUAL,
-                    sensor.unit,
-                    extra_checks=checks,
-                    current_a=1e-3,
-                    mantle_age_s=age_s,
-                )
-                for step in recipe_for(setup):
-                    names |= {
-                        step.title,
-                        *(e.name for e in (step.check, step.until) if isinstance(e, Agreement | AtLeast)),
-                    }
-    assert english_in(*map(RUSSIAN.term, names)) == []
+    steps = list(every_step())
+    rules = [each for step in steps for each in (step.check, step.until) if isinstance(each, Agreement | AtLeast)]
+    assert english_in(*map(RUSSIAN.term, {step.title for step in steps} | {rule.name for rule in rules})) == []
+
+
+def test_every_check_that_the_source_names_is_translated():
+    """A check is made by `Check`, or by a function that takes its id and name first, as `Check` does."""
+    functions = nodes(trees("procedures/**/*.py"), ast.FunctionDef)
+    makers = {"Check"} | {
+        each.name
+        for each in functions
+        if [arg.arg for arg in each.args.args[1:2]] == ["name"] and "Check" in ast.unparse(each.returns)
+    }
+    names = {omissions._SHAPE[1], omissions._PRESSURE[1]}
+    for function in functions:
+        calls = [each for each in nodes([function], ast.Call) if ast.unparse(each.func) in makers]
+        names |= {text for call in calls for name in call.args[1:2] for text in texts(name)}
+        for assigned in nodes([function], ast.Assign) if calls else ():
+            if re.match(r"\(?name\b", ast.unparse(assigned.targets[0])):
+                names.add(texts(assigned.value)[0])
+    assert {"Self-heating", "Time flat within ±1 mK", "Stability at the water point", "W(100 °C)"} <= names
+    assert [name for name in names if english_in(RUSSIAN.term(name))] == []
+
+
+def test_every_warning_that_the_source_words_is_translated():
+    """Those of results and calibrations, but for the kinds that no certificate prints as they are."""
+    source = trees("procedures/evaluation.py", "procedures/calibration/*.py", "app/calibrations/sessions.py")
+    appended = [e for e in nodes(source, ast.Call) if ast.unparse(e.func) in ("warnings.append", "notes.append")]
+    worded = [each for each in nodes(source, ast.FunctionDef) if re.search("doubts|shortfalls", each.name)]
+    said = [*(each.args[0] for each in appended), *(each.value for each in nodes(worded, ast.Yield))]
+    printed = [each for each in said if not ast.unparse(each).startswith(("LeftOut(", "Restated("))]
+    warnings = {text for each in printed for text in texts(each) if text.endswith(".")} | {PURITY_UNCHECKED}
+    warnings = {re.sub("^1 1 K with", f"{CARRIED_OVER} 1 K with", each) for each in warnings}
+    warnings = {re.sub("^1 (?=is not used,|was followed)", "Session 1 (sn) ", each) for each in warnings}
+    assert len(warnings) >= 10
+    assert [text for text in _warnings(warnings, RUSSIAN) if english_in(text)] == []
 
 
 def test_every_component_is_translated():

@@ -8,21 +8,16 @@ from app.certificates.evidence import Evidence, Session
 from app.certificates.figures import Quantity, exact
 from app.certificates.language import Language, sentences
 from app.certificates.sections.checks import all_checks, check_name, check_row
+from procedures.calibration.records import LeftOut, Restated
 from procedures.checks import Check
 from procedures.corrections import follows_vapour_pressure
 from procedures.errors import InputError
+from procedures.evaluation import CARRIED_OVER, MOVED_BY_HAND
 from procedures.events import Channel, EventKind, Source
+from procedures.guided_checks import PURITY_UNCHECKED
 from procedures.recipes import recipe_for
 
-# Of the metrology's warnings: those on sessions that are left out, which are for the supervisor alone,
-UNUSED = re.compile(r"This thermometer also has simulated|Session \d+ is not used:")
-# and those that this section words itself.
-_SAID_OTHERWISE = re.compile(
-    r"These uncertainties were entered after|Session \d+ \S+ failed:|Sessions stored on|The window was chosen by"
-)
 _ADVICE = re.compile(r"(Check|Measure) ")  # to the operator, not to the customer
-_UNCHECKED = "purity was not checked"  # the one note that is a reservation
-_CARRIED = "The reading at the assigned temperature is carried"
 
 
 def gravest(evidence: Evidence, say: Language) -> Iterator[str]:
@@ -82,7 +77,7 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
             yield say("deviation.repeat", step=_step(session, data["step"], say), reason=reason)
         elif event.kind is EventKind.WINDOW:
             yield say("deviation.window", reason=data["reason"])
-        elif event.kind is EventKind.NOTE and _UNCHECKED in data["text"] and not purity_checked:
+        elif event.kind is EventKind.NOTE and data["text"] == PURITY_UNCHECKED and not purity_checked:
             yield say.term(data["text"])
         elif event.kind is EventKind.GAP and data["channel"] == Channel.THERMOMETER:
             lost_s += max(0.0, min(end_s, data["end_s"]) - max(start_s, data["start_s"]))
@@ -97,8 +92,9 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
     if session.as_recorded.scale is not setup.scale:
         stored, scale = say.source(session.as_recorded.scale.label), say.source(setup.scale.label)
         yield say("deviation.other_scale", stored=stored, scale=scale)
-    stated_where_it_lay = follows_vapour_pressure(session.point)
-    yield from _warnings((w for w in result.warnings if not (stated_where_it_lay and w.startswith(_CARRIED))), say)
+    # A boiling point is stated where it lay, so nothing is carried over.
+    moot = (MOVED_BY_HAND, CARRIED_OVER) if follows_vapour_pressure(session.point) else (MOVED_BY_HAND,)
+    yield from _warnings((each for each in result.warnings if not each.startswith(moot)), say)
 
 
 def _step(session: Session, step_id: str, say: Language) -> str:
@@ -122,5 +118,5 @@ def _standards(evidence: Evidence, say: Language) -> Iterator[str]:
 
 def _warnings(warnings: Iterable[str], say: Language) -> Iterator[str]:
     for warning in warnings:
-        if not (UNUSED.match(warning) or _SAID_OTHERWISE.match(warning)):
+        if not isinstance(warning, LeftOut | Restated):
             yield " ".join(say.term(each) for each in sentences(warning) if not _ADVICE.match(each))

@@ -1,6 +1,6 @@
 import click
 
-from app.cli.options import DURATION, db_option, json_option
+from app.cli.options import DURATION, chosen_record, db_option, json_option
 from procedures.errors import InputError
 
 
@@ -22,12 +22,10 @@ def command(
     """
     from app.cli.session_report import print_session
     from app.sessions.amend import add_note, move_window
-    from app.settings import database_location
-    from db.record import open_record
 
     if not actor.strip():
         raise InputError("--by is empty. Give your name.")
-    with open_record(database_location(db)) as record:
+    with chosen_record(db) as record:
         if window_s is None:
             add_note(record, session_id, note, actor)
         else:

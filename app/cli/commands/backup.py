@@ -4,9 +4,8 @@ from pathlib import Path
 
 import click
 
-from app.cli.options import db_option
+from app.cli.options import chosen_record, db_option
 from app.cli.output import say
-from app.cli.signing import chosen_record
 
 
 @click.command("backup")

@@ -2,7 +2,7 @@
 
 import click
 
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 from app.cli.output import print_json, print_table, say
 from procedures.serial import to_json
 
@@ -22,11 +22,10 @@ def command(session_id: int, db: str | None, as_json: bool) -> None:
       triplepoint budget 1
     """
     from app.calibrations import session_budget, wording
-    from app.settings import database_location
-    from db.record import open_record
+    from db.sessions import REJECTED
     from procedures.evaluation import point_of
 
-    with open_record(database_location(db), create=False) as record:
+    with chosen_record(db, create=False) as record:
         session = record.sessions.get(session_id)
         budget = session_budget(record, session_id)
     setup, point = session.setup, point_of(session.setup)
@@ -35,7 +34,7 @@ def command(session_id: int, db: str | None, as_json: bool) -> None:
             {"id": session_id, "point": point.id, "scale": setup.scale, "source": setup.source} | to_json(budget)
         )
         return
-    marks = " · SIMULATED" * setup.simulated + " · REJECTED" * (session.review == "rejected")
+    marks = " · SIMULATED" * setup.simulated + " · REJECTED" * (session.review == REJECTED)
     say(f"Session {session_id} · {point.name} · {setup.scale.label}{marks}\n")
     print_table(*wording.budget_table(budget))
     if budget.unevaluated:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli.options import TEMPERATURE, db_option, json_option, scale_option
+from app.cli.options import TEMPERATURE, chosen_record, db_option, json_option, scale_option
 from app.cli.output import print_json, print_table, say, tell
 from app.text import format_reading
 from procedures.points import Scale
@@ -47,11 +47,9 @@ def command(
       triplepoint calibrate 1842 --scale its90 --subrange 8
     """
     from app.calibrations import build_calibration, range_progress
-    from app.settings import database_location
-    from db.record import open_record
     from procedures.calibration import find_range
 
-    with open_record(database_location(db), create=False) as record:
+    with chosen_record(db, create=False) as record:
         if needs:
             progress = range_progress(record, serial, scale, session_ids or None)
             wanted = None if subrange is None else find_range(scale, subrange, progress[0].range.sensor)

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli.certificate_options import out_options, request_options
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 from app.cli.output import print_json, print_table, say, tell
-from app.cli.passphrase import ask_passphrase
-from app.cli.signing import chosen_record, signing_supervisor, supervisor_option
+from app.cli.signing import ask_passphrase, signing_supervisor, supervisor_option
 from procedures.errors import InputError, WorkError
 from procedures.serial import to_json
 

@@ -1,7 +1,7 @@
 import click
 
-from app.cli.choices import check_option
-from app.cli.options import POINT, db_option, json_option, scale_option
+from app.cli.bench_options import check_option
+from app.cli.options import POINT, chosen_record, db_option, json_option, scale_option
 from app.cli.output import print_json, print_table, tell
 from procedures.errors import InputError, require_within
 from procedures.points import FixedPoint, Scale, Sensor
@@ -42,10 +42,8 @@ def command(
         return _list_faults(point, scale, sensor, as_json)
     from app.cli.session_report import print_session
     from app.cli.unattended import has_terminal
-    from app.settings import database_location
     from app.simulator.demo import Demo, run_headless
     from app.simulator.feed import USUAL_SPEED
-    from db.record import open_record
 
     speed = USUAL_SPEED if speed is None else require_within("--speed", speed, 0.1, 1e6)
     if not (headless or as_json):
@@ -55,7 +53,7 @@ def command(
 
         open_demo(db, Demo(point, scale, seed, faults, extra_checks, sensor=sensor), speed)
         return 0
-    with open_record(database_location(db)) as record:
+    with chosen_record(db) as record:
         session_id = run_headless(record, point, scale, seed, faults, extra_checks, sensor=sensor)
         if print_session(record, session_id, as_json):
             return 0

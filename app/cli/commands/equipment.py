@@ -6,9 +6,9 @@ import click
 
 from app import equipment
 from app.cli.equipment_options import build_item, item_options
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 from app.cli.output import print_json, print_table, say, tell
-from app.cli.signing import by_option, chosen_record
+from app.cli.signing import by_option
 from app.equipment import ENTRIES, LIST_HEADINGS, UNCERTAINTY, list_row
 from app.times import local_time, today
 from procedures.equipment import Cell, Instrument, Item, Thermometer

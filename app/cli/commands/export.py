@@ -2,7 +2,7 @@ import sys
 
 import click
 
-from app.cli.options import db_option
+from app.cli.options import chosen_record, db_option
 from procedures.errors import InputError
 
 
@@ -19,10 +19,8 @@ def command(session_id: int, form: str, marks: bool, db: str | None) -> None:
       triplepoint export 12 --format csv > zinc.csv
     """
     from app.sessions.export import FORMATS
-    from app.settings import database_location
-    from db.record import open_record
 
     if form.lower() not in FORMATS:
         raise InputError(f"There is no format '{form}'. Choose {' or '.join(FORMATS)}.")
-    with open_record(database_location(db)) as record:
+    with chosen_record(db) as record:
         FORMATS[form.lower()](record, session_id, sys.stdout, marks)

@@ -5,10 +5,9 @@ from typing import Any
 
 import click
 
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 from app.cli.output import print_json, say
-from app.cli.passphrase import ask_passphrase
-from app.cli.signing import by_option, chosen_record, signing_supervisor, supervisor_option
+from app.cli.signing import ask_passphrase, by_option, signing_supervisor, supervisor_option
 from procedures.laboratory import Laboratory
 from procedures.serial import to_json
 

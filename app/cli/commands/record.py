@@ -2,8 +2,8 @@ from typing import Any
 
 import click
 
-from app.cli.choices import bench_option, equipment_options
-from app.cli.options import DURATION, POINT, db_option, json_option, scale_option
+from app.cli.bench_options import bench_option, equipment_options
+from app.cli.options import DURATION, POINT, chosen_record, db_option, json_option, scale_option
 from app.cli.output import tell
 from procedures.errors import InputError, WorkError, require_within
 
@@ -31,13 +31,11 @@ def command(bench: str, duration_s: float, as_json: bool, db: str | None, **chos
     from app.recording.begin import begin_on_bench
     from app.recording.recorder import finish_at
     from app.recording.setup import Choices, prepare
-    from app.settings import database_location
-    from db.record import open_record
     from procedures.events import Source
 
     require_within("--duration", duration_s, 0.01, 366 * 86400, "s")
     instruments = load_bench(bench)
-    with open_record(database_location(db)) as record:
+    with chosen_record(db) as record:
         setup = prepare(record, Choices(guided=False, **chosen), instruments)
         if setup.source is Source.MANUAL:
             raise InputError("This bench's readings are typed in, which needs a screen. Use `triplepoint run`.")

@@ -2,10 +2,9 @@
 
 import click
 
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 from app.cli.output import print_json, say, tell
-from app.cli.passphrase import ask_passphrase
-from app.cli.signing import chosen_record, signing_supervisor, supervisor_option
+from app.cli.signing import ask_passphrase, signing_supervisor, supervisor_option
 from procedures.serial import to_json
 
 

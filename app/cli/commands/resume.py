@@ -1,6 +1,6 @@
 import click
 
-from app.cli.options import DURATION, db_option, json_option
+from app.cli.options import DURATION, chosen_record, db_option, json_option
 from app.cli.output import tell
 
 
@@ -33,12 +33,10 @@ def command(
     from app.cli.unattended import has_terminal, run_unattended
     from app.recording.recorder import finish_at
     from app.resuming import resume_session
-    from app.settings import database_location
     from app.simulator.pilot import Pilot
-    from db.record import open_record
     from procedures.errors import InputError, require_within
 
-    with open_record(database_location(db)) as record:
+    with chosen_record(db) as record:
         setup = record.sessions.get(session_id).setup
         if duration_s is not None:
             require_within("--duration", duration_s, 0.01, 366 * 86400, "s")

@@ -2,7 +2,7 @@ from typing import Any
 
 import click
 
-from app.cli.choices import bench_option, check_option, equipment_options
+from app.cli.bench_options import bench_option, check_option, equipment_options
 from app.cli.options import CURRENT, LENGTH, POINT, PRESSURE, db_option, scale_option
 from procedures.errors import InputError
 

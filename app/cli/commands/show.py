@@ -1,6 +1,6 @@
 import click
 
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 
 
 @click.command()
@@ -15,8 +15,6 @@ def command(session_id: int, as_json: bool, db: str | None) -> None:
       triplepoint show 12
     """
     from app.cli.session_report import print_session
-    from app.settings import database_location
-    from db.record import open_record
 
-    with open_record(database_location(db)) as record:
+    with chosen_record(db) as record:
         print_session(record, session_id, as_json, in_full=True)

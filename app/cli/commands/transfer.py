@@ -2,9 +2,8 @@
 
 import click
 
-from app.cli.options import db_option
+from app.cli.options import chosen_record, db_option
 from app.cli.output import say
-from app.cli.signing import chosen_record
 
 
 @click.command("transfer")

@@ -2,9 +2,8 @@
 
 import click
 
-from app.cli.options import db_option, json_option
+from app.cli.options import chosen_record, db_option, json_option
 from app.cli.output import print_json, say, tell
-from app.cli.signing import chosen_record
 from procedures.errors import WorkError
 from procedures.serial import to_json
 

@@ -23,6 +23,7 @@ from app.text import format_elapsed, format_reading
 from app.times import parse_elapsed_s
 from procedures.errors import InputError
 from procedures.events import Channel
+from procedures.guided_checks import shortfall
 from procedures.results import Result, Window
 
 _EDGES = ("start", "end")
@@ -124,7 +125,7 @@ class WindowForm(FormPage[bool]):
         figures += f" · u = {plateau.u_value * millikelvin:.3f} mK"
         if plateau.meets_limits:
             return lines([figures, plain(f"✓ Within the limits, {plateau.readings} readings", GOOD)])
-        return lines([figures, plain(f"✗ {' '.join(plateau.reasons)}", BAD)])
+        return lines([figures, plain(f"✗ {shortfall(plateau)}", BAD)])
 
     def _draw(self) -> None:
         (window_s, tried), traces, setup = self._tried, self._dossier.traces, self._dossier.session.setup
