@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from db.errors import RecordDamagedError, RecordUnavailableError
+from db.errors import LeaseLostError, RecordDamagedError, RecordUnavailableError
 from db.writer import SessionWriter
 from procedures.events import Event, Reading
 from procedures.results import Result
@@ -34,6 +34,10 @@ class Backlog:
             return
         try:
             self._writer.append(self._items)
+        except LeaseLostError:
+            if not self.trouble:
+                self._items = []  # in flight and never shown; the new writer marks the gap
+            raise
         except (RecordUnavailableError, RecordDamagedError) as error:
             self.trouble = str(error)
         else:

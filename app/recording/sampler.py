@@ -13,6 +13,7 @@ from procedures.realization import Alarm
 LINK_ALARM = "link-"
 _CURRENT_TRIES = 3
 _SILENT_INTERVALS = 5
+_HAND_OVER_S = 4.0  # for a process that was taken over to notice it and free the port
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,8 @@ class Sampler:
     def faulty(self) -> bool:
         return self._fault is not None
 
-    def open(self) -> None:
-        self._device.open()
+    def open(self, wait_s: float = 0.0) -> None:
+        self._device.open(wait_s)
         self._opened = True
 
     def interrupt(self) -> None:
@@ -60,7 +61,7 @@ class Sampler:
         """Ask for one reading. A fault comes back as events, never as an exception or a value."""
         try:
             if not self._opened:
-                self.open()
+                self.open(0.0 if self.faulty else _HAND_OVER_S)
             refusal = self._set_current()
             value = self._device.read()
         except LinkError as error:

@@ -7,6 +7,7 @@ from procedures.corrections import takes_depth
 from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer
 from procedures.points import FixedPoint, Method, Scale, Sensor
 
+SERIAL_PREFIX = "SIM-"
 _MAKER = "Simulated"
 _TRACEABILITY = "None: simulated"
 
@@ -14,15 +15,19 @@ _TRACEABILITY = "None: simulated"
 def thermometer(sensor: Sensor) -> Thermometer:
     if sensor is Sensor.THERMOCOUPLE:
         uncertainties = {"inhomogeneity_k": 0.05, "non_uniqueness_k": 0.05}
-        return Thermometer("SIM-TC", sensor, _MAKER, "type S", platinum_leg_w100=1.3925, uncertainties=uncertainties)
+        return Thermometer(
+            f"{SERIAL_PREFIX}TC", sensor, _MAKER, "type S", platinum_leg_w100=1.3925, uncertainties=uncertainties
+        )
     uncertainties = {"drift_k": 5e-5, "non_uniqueness_k": 1e-4}
-    return Thermometer("SIM-SPRT", sensor, _MAKER, "25 Ω SPRT", round(R_TPW_OHM, 4), uncertainties=uncertainties)
+    return Thermometer(
+        f"{SERIAL_PREFIX}SPRT", sensor, _MAKER, "25 Ω SPRT", round(R_TPW_OHM, 4), uncertainties=uncertainties
+    )
 
 
 def cell(point: FixedPoint, scale: Scale) -> Cell:
     water = point.method is Method.WATER_TRIPLE
     return Cell(
-        f"SIM-{point.id.upper()}",
+        f"{SERIAL_PREFIX}{point.id.upper()}",
         point.id,
         _MAKER,
         depth_m(point) if takes_depth(point, scale) else None,
@@ -40,11 +45,13 @@ def cell(point: FixedPoint, scale: Scale) -> Cell:
 
 def readout(sensor: Sensor) -> Instrument:
     if sensor is Sensor.THERMOCOUPLE:
-        return Instrument("SIM-DVM", maker=_MAKER, traceability=_TRACEABILITY, uncertainties={"emf_uv": 0.2})
+        return Instrument(
+            f"{SERIAL_PREFIX}DVM", maker=_MAKER, traceability=_TRACEABILITY, uncertainties={"emf_uv": 0.2}
+        )
     uncertainties = {"bridge_relative": 5e-8, "resistor_relative": 2e-7}
-    return Instrument("SIM-BRIDGE", maker=_MAKER, traceability=_TRACEABILITY, uncertainties=uncertainties)
+    return Instrument(f"{SERIAL_PREFIX}BRIDGE", maker=_MAKER, traceability=_TRACEABILITY, uncertainties=uncertainties)
 
 
 def barometer() -> Instrument:
     role, uncertainties = InstrumentRole.BAROMETER, {"pressure_pa": 1.0}
-    return Instrument("SIM-BARO", role, _MAKER, traceability=_TRACEABILITY, uncertainties=uncertainties)
+    return Instrument(f"{SERIAL_PREFIX}BARO", role, _MAKER, traceability=_TRACEABILITY, uncertainties=uncertainties)

@@ -121,7 +121,9 @@ def test_resume_takes_over_and_the_first_process_ends(program, bench_file, count
         until(lambda: count(record) > taken + 5)
     finally:
         second.stop()
-    assert "taken session 1 over" in first.stderr.read()
+    told = first.stderr.read()
+    assert "taken session 1 over" in told and "could not be stored" not in told
+    assert events(record, EventKind.ALARM) == []
     values = stored(record)
     assert values == sorted(set(values)) and set(values) <= set(counter.sent)
     assert verify(record) == []
