@@ -1,4 +1,7 @@
+import contextlib
+import gc
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -6,11 +9,48 @@ import pytest
 from hypothesis import settings
 
 from app.cli.main import run
+from db import keys
+from db.record import open_record
 
 settings.register_profile("quick", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("quick")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_collection_finish():
+    """The collector would otherwise walk every imported module again and again, for a seventh of the run."""
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 20)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_keys():
+    """Supervisors' keys open at once. Gives the cost that the program really uses."""
+    real_cost = keys.SCRYPT_COST
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(keys, "SCRYPT_COST", 2**4)
+        yield real_cost
+
+
+@pytest.fixture(scope="session")
+def record_file(tmp_path_factory):
+    """`record_file(name, fill)` is a SQLite record to be copied. The first worker to finish it serves the whole run."""
+    own = tmp_path_factory.getbasetemp()
+    of_the_run = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def built(name, fill=lambda record: None):
+        path = of_the_run / f"{name}.sqlite3"
+        if not path.exists():
+            folder = tmp_path_factory.mktemp(name)
+            with pytest.MonkeyPatch.context() as patch, open_record(str(folder / "lab.sqlite3")) as record:
+                patch.setenv("TRIPLEPOINT_HOME", str(folder))
+                fill(record)
+            with contextlib.suppress(FileExistsError):
+                os.link(folder / "lab.sqlite3", path)
+        return path
+
+    return built
 
 
 @pytest.fixture(autouse=True)

@@ -150,9 +150,9 @@ def test_a_late_reply_on_a_bus_is_cleared():
     with (
         Vxi11Emulator(Scpi(in_turn([1.0, "25.4000000"], 25.5))) as emulator,
         emulator.device(unit="ohm") as device,
-        pytest.raises(LinkError, match="did not answer"),
     ):
-        device.read()
+        with pytest.raises(LinkError, match="did not answer"):
+            device.read()
         assert (device.read(), emulator.clears) == (25.5, 2)
 
 

@@ -1,10 +1,10 @@
 """The record's tests run on SQLite, or on PostgreSQL where .ci/postgres names its initdb."""
 
 import os
+import shutil
 
 import pytest
 
-from db import keys
 from db.record import open_record
 from tests.record.cluster import Cluster
 from tests.record.plain_sql import disconnect
@@ -23,11 +23,9 @@ def cluster():
 
 
 @pytest.fixture(scope="module", autouse=True)
-def quick_and_tidy():
-    """Keys that open at once, and no connection left behind."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(keys, "SCRYPT_COST", 2**4)
-        yield
+def tidy():
+    """No connection is left behind."""
+    yield
     disconnect()
 
 
@@ -41,13 +39,15 @@ def location(request, tmp_path):
 
 
 @pytest.fixture
-def record(location):
+def record(location, record_file):
+    if not INITDB:
+        shutil.copy(record_file("empty"), location)
     with open_record(location) as opened:
         yield opened
 
 
 @pytest.fixture(scope="module")
-def full(request, tmp_path_factory, quick_and_tidy):
+def full(request, tmp_path_factory, tidy):
     """A record with rows in every table, shared by a module's tests, and its location."""
     location = _new_location(request, tmp_path_factory.mktemp("full"))
     with open_record(location) as opened:

@@ -14,7 +14,6 @@ from tests.record.plain_sql import contents
 from tests.record.samples import PASSPHRASE, SUPERVISOR, add_approved, add_session, build, event, result_of
 
 SIGNER = (SUPERVISOR, PASSPHRASE)
-REAL_COST = keys.SCRYPT_COST
 
 
 @pytest.fixture
@@ -115,8 +114,8 @@ def test_only_a_supervisor_adds_another(record, location):
     assert not any(passphrase in str(contents(location)) for passphrase in (PASSPHRASE, new[1]))
 
 
-def test_a_key_opens_with_its_passphrase_at_the_real_cost(monkeypatch):
-    monkeypatch.setattr(keys, "SCRYPT_COST", REAL_COST)
+def test_a_key_opens_with_its_passphrase_at_the_real_cost(monkeypatch, quick_keys):
+    monkeypatch.setattr(keys, "SCRYPT_COST", quick_keys)
     key, _, encrypted = keys.new_key(PASSPHRASE)
     assert '"n": 65536' in encrypted
     assert key.private_bytes_raw().hex() not in encrypted
