@@ -128,7 +128,8 @@ class _SerialPort(Port):
                 return b""
             time.sleep(min(pause_s, left_s))
             pause_s = min(2 * pause_s, 0.02)
-        return bytes(self._visa.read_bytes(min(waiting, _CHUNK_BYTES)))
+        # PyVISA would fetch them a byte at a time, which under a flood takes a third of a core.
+        return bytes(self._interface.read(min(waiting, _CHUNK_BYTES)))
 
 
 class _BusPort(Port):
