@@ -13,6 +13,7 @@ from textual.screen import ModalScreen, Screen
 from textual.widgets import Static
 
 from app.console.plain import plain
+from app.console.remedies import with_places
 from app.console.widgets.keys import KeyLine
 from app.sessions.wording import title as title_of
 from db.record import Record
@@ -111,7 +112,7 @@ class BaseScreen(Screen[Answer]):
 
 def explain(error: Exception) -> str:
     if isinstance(error, TriplepointError):
-        return str(error)
+        return with_places(str(error))
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."

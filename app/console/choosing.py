@@ -1,13 +1,16 @@
-"""The fields that a real session's set-up and a demo's have in common."""
+"""The fields that the forms of a real session, a demo and an import have in common."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeVar
 
 from app.console.fields import CheckField, ChoiceField, Field
 from app.console.form import Form, Values
+from app.simulator.equipment import SERIAL_PREFIX
+from procedures.equipment import Item
 from procedures.points import POINTS, FixedPoint, Rank, Scale, Sensor
 from procedures.recipes import optional_checks
 
+Registered = TypeVar("Registered", bound=Item)
 _CHECK, _LABEL = "check.", "Also check"
 _EVERY_CHECK = {
     check.id: check
@@ -18,18 +21,26 @@ _EVERY_CHECK = {
 }
 
 
-def point_fields(point_id: str, scale: Scale, offered: Callable[[FixedPoint], bool]) -> list[Field]:
+def point_fields(point_id: str | None, scale: Scale, offered: Callable[[FixedPoint], bool]) -> list[Field]:
+    """With `point_id` None, no point is chosen until the user does it."""
+    unchosen = [("not chosen", "")] if point_id is None else []
     points = [point for point in POINTS.values() if point.rank is not Rank.HELIUM and offered(point)]
     return [
         ChoiceField(
             "point",
             "Point",
-            [(f"{point.name} ({point.id})", point.id) for point in points],
-            point_id,
+            [*unchosen, *((f"{point.name} ({point.id})", point.id) for point in points)],
+            point_id or "",
+            needed="Choose the point: press Enter here.",
             hint="Enter opens the list. Type a part of a name to jump to it.",
         ),
         ChoiceField("scale", "Scale", [(each.label, each.value) for each in Scale], scale.value),
     ]
+
+
+def real(items: Iterable[Registered]) -> list[Registered]:
+    """Without the simulated bench's equipment."""
+    return [item for item in items if not item.serial.startswith(SERIAL_PREFIX)]
 
 
 def chosen_point(form: Form[Any]) -> tuple[FixedPoint, Scale]:

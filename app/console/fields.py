@@ -104,7 +104,8 @@ class TextField(Field):
         parse: Callable[[str], Any] | None = None,
     ) -> None:
         super().__init__(key, label, Input(text, placeholder, password=password, compact=True), hint)
-        self.required, self._parse = required, parse
+        self.required, self._parse, self._first_text = required, parse, text
+        self.edited = False  # by the user, not by the form
 
     @property
     def text(self) -> str:
@@ -124,6 +125,7 @@ class TextField(Field):
         return self._parse(text) if text else None
 
     def on_input_changed(self, event: Input.Changed) -> None:
+        self.edited = self.input.has_focus and self.text != self._first_text
         self._changed(event)
 
 
@@ -156,14 +158,16 @@ class _Select(Select[str]):
 
 
 class ChoiceField(Field):
-    """Reads as the chosen option's value. Give an option with the value "" for none."""
+    """Reads as the chosen option's value. Give an option with the value "" for none, which `needed` refuses."""
 
     input: _Select
 
-    def __init__(self, key: str, label: str, options: Options, value: str = "", *, hint: str = "") -> None:
+    def __init__(
+        self, key: str, label: str, options: Options, value: str = "", *, hint: str = "", needed: str = ""
+    ) -> None:
         select = _Select(_prompts(options), value=_offered(options, value), allow_blank=False, compact=True)
         super().__init__(key, label, select, hint)
-        self._value = _offered(options, value)
+        self._value, self._needed = _offered(options, value), needed
 
     @property
     def value(self) -> str:
@@ -182,6 +186,8 @@ class ChoiceField(Field):
             self.input.mutate_reactive(_Select.value)  # type: ignore[misc]  # the value may have a new label
 
     def read(self) -> str:
+        if self._needed and not self.value:
+            raise InputError(self._needed)
         return self.value
 
     def on_select_changed(self, event: Select.Changed) -> None:

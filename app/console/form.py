@@ -1,5 +1,6 @@
 """Forms. A subclass lists its `fields` and does its work in `submit`; a refusal keeps all that was typed."""
 
+import re
 from typing import Any, ClassVar, TypeVar
 
 from textual import events
@@ -10,13 +11,14 @@ from textual.containers import VerticalScroll
 from textual.widgets import Button, Input, OptionList, Static
 
 from app.console.base import Answer, BaseScreen, Dialog, Page, explain
-from app.console.fields import Field, FieldError
+from app.console.fields import Field, FieldError, TextField
 from app.console.plain import plain
 from procedures.errors import InputError
 
 Values = dict[str, Any]  # by key; a hidden field reads as None
 Kind = TypeVar("Kind", bound=Field)
 
+_OPTION = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 _KEYS: list[BindingType] = [
     Binding("ctrl+s", "submit", "Done", tooltip="Send the form, from any field"),
     # Without priority, keys that a slow link delivers in one burst would be typed into the field before.
@@ -137,14 +139,29 @@ class Form(BaseScreen[Answer]):
         if not self.busy and (values := self.values()) is not None:
             self.work(self.WAITING, lambda: self.submit(values), self.submitted, self.refuse)
 
+    def in_own_words(self, text: str) -> tuple[str, list[Field]]:
+        """The text with each option of the command line said as the field that stands for it, and those fields."""
+        shown = {each.key: each for each in self._fields if each.display}
+        about = []
+
+        def label(option: re.Match[str]) -> str:
+            if (field := shown.get(option[1].replace("-", "_"))) is None:
+                return option[0]
+            about.append(field)
+            return f"“{field.label}”"
+
+        return _OPTION.sub(label, text), about
+
     def refuse(self, error: Exception) -> None:
-        for each in self._fields:
-            if isinstance(error, FieldError) and each.key == error.key and each.display:
-                each.show_error(str(error))
-                self._point_at(each)
-                return
-        self._refusal.update(plain(f"✗ {explain(error)}"))
-        self._refusal.display = True
+        text, about = self.in_own_words(explain(error))
+        if isinstance(error, FieldError):
+            about = [each for each in self._fields if each.key == error.key and each.display] or about
+        if about:
+            about[0].show_error(text)
+            self._point_at(about[0])
+        else:
+            self._refusal.update(plain(f"✗ {text}"))
+            self._refusal.display = True
 
     def _point_at(self, field: Field) -> None:
         field.input.focus()
@@ -155,6 +172,22 @@ class FormPage(Page[Answer], Form[Answer]):
     """A form that fills the terminal. Enter goes to the next field."""
 
     BINDINGS: ClassVar[list[BindingType]] = _KEYS
+
+    def action_back(self) -> None:
+        """One Esc too many, after closing a list or the help, must not cost a page of typing."""
+        from app.console.dialogs import ConfirmDialog
+
+        if self.busy:
+            return
+        if not any(isinstance(each, TextField) and each.edited for each in self._fields):
+            self.dismiss(None)
+            return
+
+        def answered(sure: bool | None) -> None:
+            if sure:
+                self.dismiss(None)
+
+        self.app.push_screen(ConfirmDialog("Leave the form?", "What you typed is not kept.", "Leave it"), answered)
 
 
 class FormDialog(Dialog[Answer], Form[Answer]):

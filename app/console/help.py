@@ -12,6 +12,10 @@ from app.console.base import BaseScreen, Dialog
 from app.console.plain import plain, table
 
 
+def _everywhere(binding: Binding) -> bool:
+    return binding.action in ("back", "help", "quit", "switch_theme")
+
+
 class HelpDialog(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape,enter,q", "back", "Close"),
@@ -23,7 +27,8 @@ class HelpDialog(Dialog[None]):
         paragraphs = inspect.cleandoc(about.HELP).split("\n\n")
         self._text = "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
         keys: dict[str, list[str]] = {}
-        for active in about.active_bindings.values():
+        # The screen's own keys come first, and those that work everywhere last.
+        for active in sorted(about.active_bindings.values(), key=lambda each: _everywhere(each.binding)):
             binding = active.binding
             if binding.tooltip or (binding.show and binding.description):
                 shown = keys.setdefault(binding.tooltip or binding.description, [])

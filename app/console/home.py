@@ -2,7 +2,6 @@
 
 import importlib
 from dataclasses import replace
-from datetime import datetime
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -13,6 +12,7 @@ from app.console.base import Page, explain
 from app.console.plain import CAUTION, QUIET, lines, plain
 from app.console.widgets.menu import Item, Menu
 from app.sessions import wording
+from app.times import today
 from db.sessions import SessionFilter, SessionSummary
 from procedures.equipment import Cell, Instrument
 from procedures.version import VERSION
@@ -22,12 +22,13 @@ _PLACES = (
     Item("setup.SetupScreen", "n", "New session", "Realize a fixed point on your instruments"),
     Item("demo.DemoScreen", "d", "Demo", "Practise on the simulated bench"),
     Item("unfinished.UnfinishedScreen", "r", "Resume or watch", "Sessions that have not ended"),
+    Item("importing.ImportScreen", "i", "Import a log", "Find the plateau in another program's file"),
     Item("office.sessions.SessionsScreen", "s", "Sessions", "Past results, and their review"),
     Item("office.calibration.CalibrationScreen", "c", "Calibrations", "Coefficients and certificates"),
     Item("office.charts.ChartsScreen", "h", "Control charts", "Thermometers and cells over time"),
     Item("office.equipment.EquipmentScreen", "e", "Equipment", "Thermometers, cells and instruments"),
     Item("office.benches.BenchesScreen", "b", "Benches", "Which instrument is on which port"),
-    Item("office.settings.SettingsScreen", "l", "Laboratory", "Its name, supervisors, scale and limits"),
+    Item("office.settings.SettingsScreen", "l", "Laboratory", "Its name, supervisors, limits and backups"),
 )
 _MOST_LISTED = 3
 
@@ -73,7 +74,7 @@ class HomeScreen(Page[None]):
 
     def _look(self) -> tuple[list[SessionSummary], list[Cell | Instrument]]:
         unfinished = self.record.sessions.list(SessionFilter(status="running"))
-        return unfinished, self.record.equipment.overdue(datetime.now().astimezone().date())
+        return unfinished, self.record.equipment.overdue(today())
 
     def _show(self, found: tuple[list[SessionSummary], list[Cell | Instrument]]) -> None:
         unfinished, overdue = found

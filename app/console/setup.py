@@ -6,7 +6,7 @@ from typing import Any
 from textual.screen import Screen
 
 from app.console import pressure
-from app.console.choosing import check_fields, chosen_point, point_fields, show_checks, ticked_checks
+from app.console.choosing import check_fields, chosen_point, point_fields, real, show_checks, ticked_checks
 from app.console.fields import CheckField, ChoiceField, Field, FieldError, QuantityField, TextField, with_unit
 from app.console.form import FormPage, Values
 from app.instruments.bench import Bench, load_bench, saved_benches
@@ -21,7 +21,7 @@ from procedures.points import POINTS, Method, Scale, Sensor, usual_sensor
 from procedures.quantities import CURRENT_A, LENGTH_M
 
 _NEW = "\0new"  # no serial number or file name holds this
-_SIMULATED_SERIAL = "SIM-"
+_NO_BENCH = "Choose a bench, or set up a new one: press Enter here."
 _LISTS = ("bench", "thermometer", "cell", "readout", "barometer")
 _Item = Thermometer | Cell | Instrument
 
@@ -60,7 +60,7 @@ class SetupScreen(FormPage[None]):
         return [
             *point_fields(given.point.id if given.point else "", given.scale, lambda _: True),
             TextField("operator", "Operator", operator, required=True, hint="Your name, for the supervisor."),
-            ChoiceField("bench", "Bench", [], hint="Which instrument is read, and on which port."),
+            ChoiceField("bench", "Bench", [], hint="Which instrument is read, and on which port.", needed=_NO_BENCH),
             ChoiceField("thermometer", "Thermometer", [], hint="A calibration uses registered thermometers only."),
             ChoiceField("cell", "Cell", [], hint="A registered cell brings its depth, pressure and uncertainties."),
             ChoiceField("readout", "Readout", [], hint="The bridge or voltmeter, for the uncertainty budget."),
@@ -99,7 +99,7 @@ class SetupScreen(FormPage[None]):
                 benches[name] = None  # starting on it tells what is wrong
         register = self.record.equipment
         items: list[_Item] = [*register.thermometers(), *register.cells(), *register.instruments()]
-        return _Stock(benches, tuple(item for item in items if not item.serial.startswith(_SIMULATED_SERIAL)))
+        return _Stock(benches, tuple(real(items)))
 
     def _load(self, wanted: dict[str, str], first: bool = False) -> None:
         def loaded(stock: _Stock) -> None:
@@ -151,7 +151,7 @@ class SetupScreen(FormPage[None]):
                 self._offer(key, self._picked[key])
                 if operator := self.field("operator", TextField).text.strip():
                     self.console_app.remember({"operator": operator})  # the register asks who makes the entry
-                self.app.push_screen(self._form_for(key), lambda made: self._load({key: made}) if made else None)
+                self.app.push_screen(self._form_for(key), lambda made: self._made(key, made))
                 return
             self._picked[key] = choice.value
         if key == "point":
@@ -159,6 +159,11 @@ class SetupScreen(FormPage[None]):
         if key in ("point", "cell"):
             self._take_depth()
         self._show_what_applies()
+
+    def _made(self, key: str, name: str | None) -> None:
+        if name:
+            self.console_app.remember({self._memory_key(key): name})  # the form may be left before a session starts
+            self._load({key: name})
 
     def _form_for(self, key: str) -> Screen[Any]:
         from app.console.office.benches import BenchForm
@@ -188,8 +193,6 @@ class SetupScreen(FormPage[None]):
 
     def submit(self, values: Values) -> None:
         point, scale = POINTS[values["point"]], Scale(values["scale"])
-        if not values["bench"]:
-            raise FieldError("bench", "Choose a bench, or set up a new one: press Enter here.")
         with FieldError.at("bench"):
             bench = load_bench(values["bench"])
             check_realizable(point, scale, bench.unit)

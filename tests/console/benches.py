@@ -56,6 +56,7 @@ async def at_the_bench(user, session):
     user.app.follow(session)
     user.app.call_later(user.app.show_bench)
     await user.sees("Reading")
+    await user.until(lambda: "Starting…" not in user.text)
 
 
 def prompt_of(user):

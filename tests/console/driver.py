@@ -4,6 +4,9 @@ import asyncio
 import time
 from contextlib import asynccontextmanager
 
+from textual import events
+from textual.keys import _character_to_key
+
 from app.console.application import ConsoleApp
 from app.console.base import BaseScreen
 from app.console.fields import ChoiceField, Field
@@ -33,7 +36,7 @@ class User:
         deadline = time.monotonic() + timeout_s
         while not condition():
             assert time.monotonic() < deadline, f"Waited in vain. The screen shows:\n{self.text}"
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(0.02)
 
     async def sees(self, text, timeout_s=30):
         await self.until(lambda: text in self.words, timeout_s)
@@ -60,9 +63,6 @@ class User:
 
     def send(self, key):
         """One key, without waiting. Textual's own pilot waits for an idle processor, which a recorder never leaves."""
-        from textual import events
-        from textual.keys import _character_to_key
-
         character = key if len(key) == 1 else " " if key == "space" else None
         self.app.post_message(events.Key(_character_to_key(key) if len(key) == 1 else key, character))
 
@@ -91,8 +91,10 @@ class User:
                 await self.type(value)
                 await self.press("enter")
             else:
-                await self.press("end", "ctrl+u")
-                await self.type(value)
+                # In one piece, as a paste: a key at a time costs a redraw each.
+                field.text = ""
+                field.input.post_message(events.Paste(value))
+                await self.settle()
 
 
 @asynccontextmanager

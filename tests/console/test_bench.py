@@ -93,7 +93,7 @@ async def test_no_way_of_leaving_stops_the_recording_unasked(record):
             await user.press(key)
             await user.sees("This session is being recorded")
             await user.press("ctrl+c", "enter")
-            assert prompt_of(user) and recorder.snapshot.state is State.RECORDING
+            assert prompt_of(user) and recorder.snapshot.state is State.RECORDING, user.text
         await user.press("q", "p")
         await user.sees("Session 1 is unfinished")
         assert recorder.snapshot.state is State.PAUSED

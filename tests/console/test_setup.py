@@ -27,6 +27,7 @@ async def test_a_session_is_set_up_by_keys_and_remembered(record):
             await user.fill(point="Tin", operator="Operator [1]")
             await user.press("ctrl+s")
             await user.sees("This is needed. Fill it in, such as 18cm")
+            assert "Choose a bench" in user.text
             await user.fill(bench="Bridge", thermometer="1842", cell="Sn-07")
             assert "18cm" in user.text
             await user.fill(pressure_from="typed", pressure="99.8")
@@ -81,6 +82,7 @@ async def test_a_new_thermometer_is_registered_in_place(record):
         await user.press("ctrl+s")
         await user.until(lambda: isinstance(user.screen, SetupScreen) and "A-17" in user.text)
         assert "Operator 1" in user.text
+    assert load_settings().remembered["thermometer"] == "A-17"
 
 
 async def test_home_warns_of_what_is_overdue_and_has_help_and_themes(record):

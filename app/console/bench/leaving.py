@@ -41,7 +41,7 @@ class LeaveDialog(ChoiceDialog):
 def pause(screen: BaseScreen[Any], recorder: Recorder, left: Callable[[str], object]) -> None:
     def stopped(_: None) -> None:
         snapshot = recorder.snapshot
-        paused = f"Session {snapshot.session_id} is paused. `triplepoint resume {snapshot.session_id}` goes on."
+        paused = f"Session {snapshot.session_id} is paused. `triplepoint resume {snapshot.session_id}` goes on with it."
         left(f"{paused} {snapshot.message}".strip())
 
     screen.work("Stopping", recorder.stop, stopped)

@@ -1,5 +1,6 @@
 """The bench screen's panels. Each changes in place, and only when its words do: a session lasts for days."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -12,8 +13,11 @@ from textual.widgets import Digits, Static
 
 from app.console.bench import wording
 from app.console.plain import QUIET, lines, plain
+from app.console.remedies import with_places
 from app.console.widgets.plot import Picture, Plot
 from app.recording.snapshot import Snapshot, State
+from app.text import format_elapsed
+from procedures.realization import Prompt
 
 _STOPPED = {
     State.TAKEN_OVER: "TAKEN OVER. Another process records this session now, and this screen no longer does.",
@@ -21,6 +25,7 @@ _STOPPED = {
     State.PAUSED: "PAUSED. Nobody records this session.",
 }
 _BAR_WIDTH = 12
+_ENOUGH_TO_TELL = 0.04  # of a wait, before its end is estimated
 _REDRAW_S = (0.5, 10.0)  # at the soonest, and at the latest
 
 
@@ -43,8 +48,18 @@ def entitle(widget: Widget, title: str, subtitle: str = "") -> None:
         widget.border_title, widget.border_subtitle = plain(title), plain(subtitle)
 
 
+def _between_prompts(snapshot: Snapshot) -> str:
+    if snapshot.setup.guided:
+        return "Starting…" if snapshot.guidance.status == "running" else ""
+    planned_s = snapshot.setup.origin.get("duration_s")
+    planned = f" It was set to last {format_elapsed(planned_s)}." if planned_s else ""
+    return f"A plain recording: the readings are stored, with no steps and no result.{planned}"
+
+
 class PromptPanel(Vertical):
     """What to do now."""
+
+    _progress = ("", 0.0, 0.0, 0.0)  # the step; its first fraction, and when; its latest fraction
 
     def compose(self) -> ComposeResult:
         self._text, self._detail = Line("instruction", grows=True), Line("detail")
@@ -59,8 +74,9 @@ class PromptPanel(Vertical):
         self.set_class(bool(stopped or (prompt and prompt.urgent and prompt.asks)), "urgent")
         if stopped or prompt is None:
             entitle(self, f"Session {snapshot.session_id}")
-            unguided = "Recording with no guidance." if not snapshot.setup.guided else ""
-            self._text.say(plain(f"{stopped} {snapshot.message}".strip() if stopped else unguided))
+            self._text.say(
+                plain(f"{stopped} {with_places(snapshot.message)}".strip() if stopped else _between_prompts(snapshot))
+            )
             self._detail.say(call)
             return
         entitle(self, f"Step {prompt.number} of {len(snapshot.guidance.steps)} · {prompt.title}", prompt.clause)
@@ -70,7 +86,20 @@ class PromptPanel(Vertical):
             return
         waited = Content() if prompt.fraction is None else wording.bar(prompt.fraction, _BAR_WIDTH) + " "
         self._text.say(plain(prompt.text))
-        self._detail.say(waited + plain(prompt.detail or "The readings end this step."))
+        self._detail.say(
+            waited + plain(prompt.detail or f"The readings end this step{self._time_left(snapshot, prompt)}.")
+        )
+
+    def _time_left(self, snapshot: Snapshot, prompt: Prompt) -> str:
+        """From how fast the bar has grown since it last began or fell back."""
+        fraction, now_s = prompt.fraction or 0.0, snapshot.elapsed_s
+        step, first, first_s, last = self._progress
+        if step != prompt.step or not last or fraction < last:
+            step, first, first_s = prompt.step, fraction, now_s
+        self._progress = step, first, first_s, fraction
+        if fraction - first < _ENOUGH_TO_TELL or fraction >= 1:
+            return ""
+        return f", in about {math.ceil((1 - fraction) * (now_s - first_s) / (fraction - first) / 60)} min"
 
 
 class ReadingPanel(Vertical):

@@ -14,6 +14,7 @@ from app.console.bench.log import LogScreen
 from app.console.bench.view import BenchView
 from app.console.dialogs import ChoiceDialog, ConfirmDialog, ReasonDialog
 from app.console.pressure import PressureDialog
+from app.console.remedies import with_places
 from app.console.result import ResultScreen
 from app.console.unfinished import ABORT_WARNING, offer_session
 from app.console.widgets.menu import Item
@@ -313,7 +314,7 @@ class BenchScreen(Page[None]):
                 return
             self.console_app.go_home()
             if words:
-                self.toast(words, urgent=bool(self._session.snapshot.message))
+                self.toast(with_places(words), urgent=bool(self._session.snapshot.message))
 
         def chosen(deed: str | None) -> None:
             if deed == "abort":

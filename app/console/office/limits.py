@@ -1,5 +1,6 @@
 """How flat each point's plateau must be, and for how long."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -13,6 +14,7 @@ from app.console.office.listing import ListPage
 from app.console.plain import plain
 from app.settings import load_settings, save_settings
 from procedures.limits import Limits, default_limits
+from procedures.plateau.wording import duration
 from procedures.points import POINTS, FixedPoint, Method, usual_sensor
 from procedures.quantities import DURATION_S, TEMPERATURE_DIFFERENCE_K
 
@@ -29,7 +31,7 @@ class _Row:
 
 
 def _words(limits: Limits) -> tuple[str, str]:
-    return f"±{limits.band_k * 1e3:g} mK", f"{limits.duration_s / 60:g} min"
+    return f"±{limits.band_k * 1e3:g} mK", duration(limits.duration_s)
 
 
 def _store(point: FixedPoint, limits: Limits | None) -> None:
@@ -45,9 +47,10 @@ class _LimitsDialog(FormDialog[bool]):
 
     def fields(self) -> list[Field]:
         limits = self._row.limits
+        time_unit = "s" if limits.duration_s % 60 else "min"
         return [
             QuantityField("band_k", "Flat within ±", TEMPERATURE_DIFFERENCE_K, limits.band_k, "mK", required=True),
-            QuantityField("duration_s", "For at least", DURATION_S, limits.duration_s, "min", required=True),
+            QuantityField("duration_s", "For at least", DURATION_S, limits.duration_s, time_unit, required=True),
         ]
 
     def submit(self, values: Values) -> bool:
@@ -55,7 +58,8 @@ class _LimitsDialog(FormDialog[bool]):
         for key, value in values.items():
             with FieldError.at(key):
                 limits = replace(limits, **{key: value})
-        _store(self._row.point, None if _words(limits) == _words(self._row.default) else limits)
+        usual = all(math.isclose(value, getattr(self._row.default, key)) for key, value in values.items())
+        _store(self._row.point, None if usual else limits)
         return True
 
 
@@ -67,6 +71,7 @@ class LimitsScreen(ListPage[_Row]):
     """
     DEFAULT_CSS = "LimitsScreen Listing { max-height: 80%; }"
     HEADINGS = ("Point", "Name", "Flat within", "For", "")
+    SPARE = ("Point",)
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "chosen_change", "Change", priority=True, tooltip="Set your own limits for the point"),
         Binding("d", "chosen_default", "Default", tooltip="Go back to the default"),

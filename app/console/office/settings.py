@@ -11,6 +11,7 @@ from app.console.base import Page, explain
 from app.console.dialogs import ChoiceDialog
 from app.console.fields import Field, FieldError, TextField
 from app.console.form import FormPage, Values
+from app.console.office.backup import BackupDialog
 from app.console.office.limits import LimitsScreen
 from app.console.office.signing import SigningDialog, SupervisorDialog, with_supervisors
 from app.console.office.typed import actor_field
@@ -126,6 +127,7 @@ class SettingsScreen(Page[None]):
                 Item("one-person", "o", "One-person rule", own),
                 Item("scale", "s", "Default scale", present.settings.scale.label),
                 Item("limits", "l", "Plateau limits", f"Your own for {changed}" if changed else "The defaults"),
+                Item("backup", "b", "Back up", "Copy the record to a new file"),
             ]
         )
         self._menu.highlighted = at or 0
@@ -150,6 +152,8 @@ class SettingsScreen(Page[None]):
                 push(ChoiceDialog("Default scale", "New sessions and commands start with it.", items), self._set_scale)
             case "limits":
                 push(LimitsScreen())
+            case "backup":
+                push(BackupDialog(), lambda path: self.tell(str(path), "Saved") if path else None)
 
     def _set_scale(self, scale: str | None) -> None:
         if scale:

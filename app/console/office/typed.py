@@ -37,6 +37,6 @@ def _parse_folder(text: str) -> Path:
     raise InputError(f"{folder} is a file. Give a folder.")
 
 
-def folder_field() -> TextField:
+def folder_field(memory_key: str = "folder") -> TextField:
     hint = "It is made if it is not there. A dot is the folder that you started in."
-    return TextField("folder", "Folder", remembered("folder") or ".", required=True, hint=hint, parse=_parse_folder)
+    return TextField("folder", "Folder", remembered(memory_key) or ".", required=True, hint=hint, parse=_parse_folder)

@@ -11,6 +11,7 @@ from app.console.office.review import ReviewScreen
 from app.console.office.settings import SettingsScreen
 from app.equipment import ENTRIES
 from app.settings import load_settings
+from db.record import open_record
 from procedures.equipment import Cell, InstrumentRole
 from procedures.limits import Limits
 from procedures.points import Scale
@@ -124,3 +125,14 @@ async def test_a_chart_flags_a_jump_and_leads_to_its_session(record):
         await user.press("enter", "enter")
         await user.sees("Out of limits on the control chart of thermometer 1842")
         assert isinstance(user.screen, ReviewScreen) and user.screen.heading.startswith("No. 3 ·")
+
+
+async def test_the_record_is_backed_up_and_the_copy_opens(record, tmp_path):
+    async with console(with_supervisor(record), SettingsScreen) as user:
+        await user.press("b")
+        await fill(user, folder=str(tmp_path / "копии"))
+        await user.press("enter")
+        await user.sees("Saved")
+    (path,) = (tmp_path / "копии").iterdir()
+    with open_record(str(path), create=False) as copy:
+        assert [each.name for each in copy.reviews.supervisors()] == [SUPERVISOR]
