@@ -11,11 +11,10 @@ from app.logs.cells import Kind, decimal_mark, kind_of, number_text, proven_mark
 from app.logs.layout import Column, Layout
 from app.logs.names import find_name, listing
 from app.logs.units import OTHER, READING_UNITS, SECONDS, parse_unit
+from app.text import SIMULATED_SUFFIX
 from procedures.errors import InputError
 from procedures.events import Channel
 from procedures.traces import Floats
-
-SIMULATED_SUFFIX = " (simulated)"
 
 Clock = tuple[Column, ...]  # a column of numbers, one of stamps, or one of dates and one of times
 

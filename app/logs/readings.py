@@ -5,10 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from app.logs.choice import SIMULATED_SUFFIX
 from app.logs.names import listing
 from app.logs.stamps import Texts
 from app.logs.units import READING_UNITS, Unit, parse_unit
+from app.text import SIMULATED_SUFFIX
 from procedures.errors import InputError
 from procedures.traces import Floats
 

@@ -182,7 +182,7 @@ def _with_history(record: Record, setup: Setup, point: FixedPoint) -> Setup:
     """Add what earlier sessions of this thermometer tell. Simulated and measured ones never inform each other."""
     if setup.thermometer is None or setup.unit != "ohm":
         return setup
-    simulated = setup.source is Source.SIMULATED
+    simulated = setup.simulated
     wanted = SessionFilter(point=WATER_TRIPLE_POINT.id, thermometer=setup.thermometer.serial, status="completed")
     earlier = [
         (session, session.result.reading_at_assigned)
@@ -192,7 +192,7 @@ def _with_history(record: Record, setup: Setup, point: FixedPoint) -> Setup:
         and session.result.self_heating is not None
         and session.result.plateau.meets_limits
         and session.review != "rejected"
-        and (session.setup.source is Source.SIMULATED) == simulated
+        and session.setup.simulated == simulated
     ]
     since = datetime.now(UTC) - _TWO_CELLS_WITHIN
     in_other_cells = [

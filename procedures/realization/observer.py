@@ -33,6 +33,7 @@ _FROM_MELT_WITHIN_K, _FROM_MELT_BANDS = 0.05, 25
 # A registered R(0.01 °C) whose last digit is worth more than this at the point cannot tell liquid from solid.
 _ROUGH_K = 0.1
 _RATE_SPAN_S = 180.0
+_FAST_CHANGE_K = 0.05  # from one reading to the next: far above any noise
 # The detector looks again after this many readings or this much time, whichever comes first.
 _LOOK_EVERY_READINGS, _LOOK_EVERY_S = 10, 60.0
 _SELDOM_S = 300.0
@@ -112,11 +113,16 @@ class Observer:
         trace = self.thermometer
         if len(trace) < 6:
             return None
+        per_kelvin = self.expectation().per_kelvin
+        changes_k = np.diff(trace.values[-3:]) / per_kelvin
+        if changes_k.min() > _FAST_CHANGE_K or changes_k.max() < -_FAST_CHANGE_K:
+            # Minutes of history would still show the fall while the metal recalesces.
+            return 60 * float(changes_k.sum()) / max(float(trace.elapsed_s[-1] - trace.elapsed_s[-3]), 1e-9)
         recent = trace.between(min(trace.elapsed_s[-1] - _RATE_SPAN_S, trace.elapsed_s[-6]))
         half = len(recent) // 2
         steps_s = recent.elapsed_s[-half:] - recent.elapsed_s[:half]
         slopes = np.sort((recent.values[-half:] - recent.values[:half]) / np.maximum(steps_s, 1e-9))
-        return 60 * float(slopes[half // 2]) / self.expectation().per_kelvin
+        return 60 * float(slopes[half // 2]) / per_kelvin
 
     def reduced(self, trace: Trace) -> Trace:
         """For a boiling point with a barometer, the readings at the defining pressure; otherwise as they are."""

@@ -39,6 +39,7 @@ def test_recalescence_raises_the_urgent_prompt_within_three_readings():
     run = sound("sn", "lower")
     trace = run.realization.traces[Channel.THERMOMETER]
     assert run.realization.prompt.urgent
+    assert run.realization.guidance().rate_k_per_min > 0
     assert len(trace) - 1 - (trace.values[-30:].argmin() + len(trace) - 30) <= 3
 
 

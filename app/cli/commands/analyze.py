@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from app.cli.log_options import log_options
-from app.cli.options import LENGTH, POINT, PRESSURE, RESISTANCE, db_option, json_option, scale_option
+from app.cli.options import LENGTH, POINT, PRESSURE, RESISTANCE, chosen_record, db_option, json_option, scale_option
 from app.cli.output import print_json, say, tell
 from procedures.errors import InputError, TriplepointError, require_within
 from procedures.points import FixedPoint, Scale
@@ -75,7 +75,7 @@ def command(
       triplepoint analyze zinc.csv --point zn --r-tpw 25.5123
     """
     from app import analysis
-    from app.settings import database_location, load_settings
+    from app.settings import load_settings
 
     if not save and any(given is not None for given in (thermometer, cell, operator, depth_m, pressure_pa, started)):
         raise InputError(
@@ -90,9 +90,7 @@ def command(
     with ExitStack() as stack:
         record, registered, circumstances = None, None, analysis.Circumstances()
         if save:
-            from db.record import open_record
-
-            record = stack.enter_context(open_record(database_location(db)))
+            record = stack.enter_context(chosen_record(db))
             registered = record.equipment.thermometer(thermometer) if thermometer else None
             circumstances = analysis.Circumstances(
                 operator=operator or "",
