@@ -59,7 +59,8 @@ class ImportScreen(FormPage[None]):
         A log is a text table or a workbook that another program recorded. Leave the lower fields empty at first: if
         the file leaves something open, the form points at the field that settles it.
 
-        You see what was found before anything is stored. An imported session is reviewed like any other.
+        You see what was found before anything is stored. An imported session is reviewed and charted like any
+        other. Its budget has no readout and no self-heating, so no certificate can rest on it.
     """
 
     def __init__(self) -> None:
@@ -118,9 +119,7 @@ class ImportScreen(FormPage[None]):
         request = Request(point, Scale(values["scale"]), values["r_tpw"], limits, thermometer, options)
         analyzed = analyze_file(values["file"], request, for_saving=True)
         if not (values["started"] or analyzed.log.started_at):
-            raise FieldError(
-                "started", "The log has no date with a time zone, and a certificate needs one. Fill it in."
-            )
+            raise FieldError("started", "The log has no date with a time zone. Give the time of its first reading.")
         cell = self._cells.get(values["cell"])
         given = (values[key] for key in ("depth", "pressure", "started"))
         self._found = analyzed, Circumstances(values["operator"], cell, *given)

@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from textual.app import ComposeResult
 from textual.screen import Screen
+from textual.widgets import Static
 
 from app.console import pressure
 from app.console.choosing import check_fields, chosen_point, point_fields, real, show_checks, ticked_checks
 from app.console.fields import CheckField, ChoiceField, Field, FieldError, QuantityField, TextField, with_unit
 from app.console.form import FormPage, Values
+from app.console.plain import CAUTION, plain
 from app.instruments.bench import Bench, load_bench, saved_benches
 from app.recording.begin import begin_on_bench
 from app.recording.setup import USUAL_CURRENT_A, Choices, check_realizable, prepare
@@ -43,6 +46,9 @@ class SetupScreen(FormPage[None]):
 
         Type each quantity with its unit, such as 18cm or 99,8 kPa. Nothing is stored until the thermometer's
         instrument has answered.
+
+        A session can run without registered equipment, but no certificate can rest on it then. An item's
+        uncertainties may be entered later.
     """
 
     def __init__(self, bench: str | None = None, choices: Choices | None = None) -> None:
@@ -50,7 +56,7 @@ class SetupScreen(FormPage[None]):
         settings = load_settings()
         self._remembered, self._bench_given = settings.remembered, bench
         self._given = choices or Choices(POINTS.get(self._remembered.get("point", "water-tp")), settings.scale)
-        self._stock = _Stock()
+        self._stock, self._lacking = _Stock(), Static()
         self._picked = dict.fromkeys(_LISTS, "")
 
     def fields(self) -> list[Field]:
@@ -82,6 +88,10 @@ class SetupScreen(FormPage[None]):
                 "ambient", "Room", given.ambient, placeholder="such as 22 °C, 45 % RH", hint="For the certificate."
             ),
         ]
+
+    def body(self) -> ComposeResult:
+        yield from super().body()
+        yield self._lacking
 
     def on_mount(self) -> None:
         given = {"bench": self._bench_given} | {key: getattr(self._given, key) for key in _LISTS[1:]}
@@ -190,6 +200,11 @@ class SetupScreen(FormPage[None]):
         self.show("current", unit == "ohm")
         self.show("new_mantle", point.method is Method.WATER_TRIPLE and bool(cell and cell.mantle_made_at))
         show_checks(self, Sensor.THERMOCOUPLE if unit == Sensor.THERMOCOUPLE.unit else Sensor.PLATINUM)
+        needed = ["thermometer", "cell", "readout", *(["barometer"] if open_cell and barometer else [])]
+        lacking = ", ".join(key for key in needed if not self._picked[key])
+        # Uncertainties can be entered later, but an item that the session does not name cannot.
+        self._lacking.update(plain(f"! For a certificate, choose or register now: {lacking}.", CAUTION))
+        self._lacking.display = bool(lacking)
 
     def submit(self, values: Values) -> None:
         point, scale = POINTS[values["point"]], Scale(values["scale"])

@@ -15,6 +15,7 @@ THEMES = (
         background="#12161d",
         surface="#1c222c",
         panel="#283140",
+        variables={"input-selection-background": "#c4dcf2", "input-selection-foreground": "#12161d"},
     ),
     Theme(
         "light",
@@ -29,5 +30,10 @@ THEMES = (
         surface="#eceef0",
         panel="#d9dfe7",
         dark=False,
+        variables={
+            "block-cursor-foreground": "#ffffff",
+            "input-selection-background": "#155f9e",
+            "input-selection-foreground": "#ffffff",
+        },
     ),
 )

@@ -64,12 +64,11 @@ def prompt_of(user):
 
 
 async def confirm(user):
-    """Press Enter until the prompt that shows now is taken."""
+    """One Enter must take the prompt that shows now. It needs the fixture `quick_reader`."""
     await user.sees("Enter:")
-    asked = prompt_of(user)
-    while prompt_of(user) == asked:
-        await user.press("enter")
-        await user.pilot.pause(0.1)
+    asked = prompt_of(user).step
+    await user.press("enter")
+    await user.until(lambda: prompt_of(user) is None or not prompt_of(user).asks or prompt_of(user).step != asked)
 
 
 async def confirm_until(user, arrived):
@@ -78,11 +77,11 @@ async def confirm_until(user, arrived):
         await user.until(lambda: arrived() or (prompt_of(user) and prompt_of(user).asks))
         if arrived():
             return
-        typed = prompt_of(user).entry is not None
+        typed = prompt_of(user) if prompt_of(user).entry else None
         await confirm(user)
         if typed:
             await user.press("enter")
-            await user.pilot.pause(0.25)
+            await user.until(lambda typed=typed: prompt_of(user) != typed)
 
 
 def stored(record, kind: EventKind, session_id=1):

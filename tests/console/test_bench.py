@@ -1,8 +1,11 @@
 """What an operator can do at the bench."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from app.console.bench.entries import parse_reading
+from app.console.bench.panels import PromptPanel
 from app.instruments.bench import parse_bench
 from app.recording.snapshot import State
 from app.recording.watcher import Watcher
@@ -163,3 +166,16 @@ async def test_watching_changes_nothing(record):
     assert {event.actor for event in record.sessions.events(1) if event.kind is not EventKind.RESUMED} == {
         "triplepoint"
     }
+
+
+def test_a_wait_tells_its_end_from_its_pace_and_starts_anew_when_it_falls_back():
+    panel = PromptPanel()
+
+    def told(elapsed_s, fraction):
+        return panel._time_left(
+            SimpleNamespace(elapsed_s=elapsed_s), SimpleNamespace(step="plateau", fraction=fraction)
+        )
+
+    assert [told(0, 0), told(900, 0), told(960, 0.125)] == ["", "", ""]
+    assert told(1080, 0.25) == ", in about 12 min"  # an eighth in two minutes, and six eighths to go
+    assert told(1090, 0.125) == ""

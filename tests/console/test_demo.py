@@ -19,6 +19,12 @@ TIN_T90_K = 505.078  # ITS-90, Table 1: the simulated cell's truth
 OHM_PER_MK = 9.5e-5
 
 
+@pytest.fixture(autouse=True)
+def quick_reader(monkeypatch):
+    """The guard against a bouncing Enter has its own test."""
+    monkeypatch.setattr("app.console.bench.screen._UNREAD_S", 0.0)
+
+
 def at_step(user, step):
     return lambda: (prompt := prompt_of(user)) is not None and prompt.step == step
 

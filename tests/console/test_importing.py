@@ -7,6 +7,7 @@ import pytest
 
 from app.console.base import explain
 from app.console.importing import ImportScreen
+from app.console.remedies import in_console_terms
 from db.errors import RecordDamagedError
 from procedures.errors import InputError
 from tests.console.benches import register
@@ -56,3 +57,4 @@ async def test_what_a_file_leaves_open_is_asked_by_field_and_esc_loses_no_typing
 def test_a_refusal_names_a_place_in_the_console_for_a_command():
     assert "Run Verify (under Sessions), and restore" in explain(RecordDamagedError("a row is missing"))
     assert explain(InputError("Use `triplepoint temperature he4`.")) == "Use `triplepoint temperature he4`."
+    assert in_console_terms("Enter depth_m for cell 7.") == "Enter uncertainty “Depth of the sensor” for cell 7."

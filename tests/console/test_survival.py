@@ -25,9 +25,9 @@ BenchView.switch_plot = lambda self: 1 / 0
 
 
 @contextmanager
-def recording(record, **how):
+def recording(record, interval="0.05s", **how):
     with (
-        bridge(interval="0.2s") as emulator,
+        bridge(interval) as emulator,
         OnTerminal("resume", paused_session(record, emulator.saved), **how) as run,
     ):
         run.shows("s ago")
@@ -47,7 +47,7 @@ def take_over(record):
 
 @pytest.mark.parametrize("controlling", [True, False], ids=["SIGHUP", "no signal"])
 def test_a_closed_terminal_stops_no_recording_and_spins_no_core(record, controlling):
-    with recording(record, controlling=controlling) as run:
+    with recording(record, "0.2s", controlling=controlling) as run:
         run.hang_up()
         goes_on(record, 8)
         cpu_s, began = run.cpu_s, time.monotonic()

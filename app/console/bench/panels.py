@@ -82,7 +82,7 @@ class PromptPanel(Vertical):
         entitle(self, f"Step {prompt.number} of {len(snapshot.guidance.steps)} · {prompt.title}", prompt.clause)
         if prompt.asks:
             self._text.say(plain(f"{prompt.text} {prompt.detail}".strip()))
-            self._detail.say(call or plain("Waiting for the operator.", QUIET))
+            self._detail.say(call or plain("Waiting for the operator. To answer from here, press Enter.", QUIET))
             return
         waited = Content() if prompt.fraction is None else wording.bar(prompt.fraction, _BAR_WIDTH) + " "
         self._text.say(plain(prompt.text))

@@ -63,7 +63,8 @@ def notices(snapshot: Snapshot) -> Iterator[Content]:
         yield plain("THERMOMETER OUT Its readings are set aside. ", "bold") + "→ Press t when it is back."
     for check in guidance.checks:
         if not check.passed:
-            yield plain(f"FAILED {check.name}: {check_figures(check)}. ", "bold") + plain(f"→ {check.detail}")
+            failed = ": ".join(filter(None, [check.name, check_figures(check)]))
+            yield plain(f"FAILED {failed}. ", "bold") + plain(f"→ {check.detail}")
 
 
 def small_kelvins(value_k: float, per: str = "", sign: str = "+") -> str:

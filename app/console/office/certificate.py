@@ -23,6 +23,7 @@ from app.console.office.settings import LaboratoryForm
 from app.console.office.signing import with_supervisors
 from app.console.office.verifying import verify_and_tell
 from app.console.plain import BAD, CAUTION, GOOD, cell, lines, plain, table
+from app.console.remedies import entry_named, in_console_terms
 from app.text import marked
 from db.certificates import StoredCertificate
 from procedures.errors import InputError
@@ -47,7 +48,7 @@ class _Task:
     """A blocker, with where the console mends it."""
 
     blocker: Blocker
-    where: str = ""
+    where: str = "(see below)"
     mend: Callable[[], object] | None = None
 
 
@@ -106,7 +107,10 @@ class DraftScreen(ListPage[_Task]):
             return _Task(blocker, f"Session {session_id}", lambda: push(ReviewScreen(session_id)))
         if blocker.item is not None:
             item = self.record.equipment.find(type(blocker.item), blocker.item.serial) or blocker.item
-            return _Task(blocker, "Equipment", lambda: push(ItemForm(item)))
+            entry = entry_named(blocker.remedy, type(item))
+            return _Task(
+                blocker, "Equipment", lambda: push(ItemForm(item, start_in=entry.key if entry else blocker.id))
+            )
         return _Task(blocker)
 
     def identity(self, entry: _Task) -> object:
@@ -129,7 +133,7 @@ class DraftScreen(ListPage[_Task]):
     def details(self, entry: _Task) -> VisualType:
         blocker = entry.blocker
         # A remedy that names a command is for the command line. Here Enter leads to the same place.
-        remedy = "Press Enter to mend it." if entry.mend and blocker.by_command else blocker.remedy
+        remedy = "Press Enter to mend it." if entry.mend and blocker.by_command else in_console_terms(blocker.remedy)
         return Group(cell(f"{blocker.problem} {remedy}", "bold"), "", self.unchosen())
 
     def unchosen(self) -> RenderableType:
@@ -140,7 +144,7 @@ class DraftScreen(ListPage[_Task]):
     def action_chosen_mend(self) -> None:
         if (task := self.chosen) is not None and not self.busy:
             if task.mend is None:
-                self.tell(str(task.blocker), "This cannot be mended here")
+                self.tell(in_console_terms(str(task.blocker)), "This cannot be mended here")
             else:
                 task.mend()
 

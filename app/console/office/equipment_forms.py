@@ -27,11 +27,11 @@ class ItemForm(FormPage[str]):
         taken from the register later; other changes hold for later sessions only.
     """
 
-    def __init__(self, item: Item, new: bool = False, fixed_variety: bool = False) -> None:
+    def __init__(self, item: Item, new: bool = False, fixed_variety: bool = False, start_in: str = "") -> None:
         kind = noun(type(item))
         super().__init__(f"New {kind}" if new else f"Change {kind} {item.serial}")
         self._item, self._new, self._fixed_variety = item, new, fixed_variety
-        self._entries = ENTRIES[type(item)]
+        self._entries, self._start_in = ENTRIES[type(item)], start_in
 
     def fields(self) -> list[Field]:
         serial = TextField("serial", "Serial number", required=True, hint="As marked on it, or a name of your own.")
@@ -61,6 +61,9 @@ class ItemForm(FormPage[str]):
 
         reader = parse if entry.parse else None
         return TextField(entry.key, entry.label, text, hint=entry.hint, placeholder=entry.placeholder, parse=reader)
+
+    def first_focus(self) -> str | None:
+        return next((each.key for each in self._shown() if each.key == self._start_in), super().first_focus())
 
     def changed(self, key: str) -> None:
         chosen = self.field(self._entries[0].key, ChoiceField).value

@@ -12,6 +12,7 @@ from textual.widgets import Static
 from app.calibrations.wording import budget_table, millikelvins
 from app.console.curves import immersion_profile
 from app.console.plain import BAD, CAUTION, GOOD, QUIET, cell, lines, plain, table
+from app.console.remedies import in_console_terms
 from app.console.widgets.plot import Plot
 from app.sessions.wording import check_figures, result_rows
 from app.text import format_reading
@@ -98,4 +99,4 @@ class ResultPanel(Vertical):
         yield Static(table(headings, rows, bold=[len(rows) - 1]))
         if lacking := [each for each in budget.components if each.u_k is None]:
             yield Static("Not evaluated, so the uncertainty is larger than shown", classes="section")
-            yield Static(lines(plain(f"{each.name}. {each.remedy}") for each in lacking))
+            yield Static(lines(plain(f"{each.name}. {in_console_terms(each.remedy)}") for each in lacking))
