@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from app.console.fields import CheckField, ChoiceField, Field
+from app.console.fields import CheckField, ChoiceField, Field, FieldError
 from app.console.form import Form, Values
 from app.simulator.equipment import SERIAL_PREFIX
-from procedures.equipment import Item
+from procedures.equipment import MAX_DEPTH_M, Item
+from procedures.errors import require_within
 from procedures.points import POINTS, FixedPoint, Rank, Scale, Sensor
 from procedures.recipes import optional_checks
 
@@ -45,6 +46,12 @@ def real(items: Iterable[Registered]) -> list[Registered]:
 
 def chosen_point(form: Form[Any]) -> tuple[FixedPoint, Scale]:
     return POINTS[form.field("point", ChoiceField).value], Scale(form.field("scale", ChoiceField).value)
+
+
+def check_depth(values: Values) -> None:
+    if values["depth"] is not None:
+        with FieldError.at("depth"):
+            require_within("The depth", values["depth"] * 100, 0, MAX_DEPTH_M * 100, "cm")
 
 
 def check_fields(ticked: Sequence[str] = ()) -> list[Field]:

@@ -171,6 +171,7 @@ class Form(BaseScreen[Answer]):
 class FormPage(Page[Answer], Form[Answer]):
     """A form that fills the terminal. Enter goes to the next field."""
 
+    VERTICAL_BREAKPOINTS = [(0, "short"), (36, "tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = _KEYS
 
     def action_back(self) -> None:

@@ -12,7 +12,7 @@ from textual.widgets import Static
 
 from app.analysis import AnalyzedLog, Circumstances, Request, SavedLog, analyze_file, save_session
 from app.console.base import Page
-from app.console.choosing import chosen_point, point_fields, real
+from app.console.choosing import check_depth, chosen_point, point_fields, real
 from app.console.curves import whole_run
 from app.console.fields import ChoiceField, Field, FieldError, Heading, QuantityField, TextField
 from app.console.form import FormPage, Values
@@ -113,6 +113,9 @@ class ImportScreen(FormPage[None]):
         self.show("pressure", takes_pressure(point, scale))
 
     def submit(self, values: Values) -> None:
+        check_depth(values)
+        with FieldError.at("r_tpw"):
+            Thermometer("unregistered", r_tpw_ohm=values["r_tpw"])  # refuses what the register would
         point = POINTS[values["point"]]
         options = {key: values[key] or None for key in _LOG_OPTIONS} | {"interval_s": values["interval"]}
         thermometer, limits = self._thermometers.get(values["thermometer"]), self._settings.limits.get(point.id)

@@ -8,7 +8,7 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from app.console import pressure
-from app.console.choosing import check_fields, chosen_point, point_fields, real, show_checks, ticked_checks
+from app.console.choosing import check_depth, check_fields, chosen_point, point_fields, real, show_checks, ticked_checks
 from app.console.fields import CheckField, ChoiceField, Field, FieldError, QuantityField, TextField, with_unit
 from app.console.form import FormPage, Values
 from app.console.plain import CAUTION, plain
@@ -17,8 +17,8 @@ from app.recording.begin import begin_on_bench
 from app.recording.setup import USUAL_CURRENT_A, Choices, check_realizable, prepare
 from app.settings import load_settings
 from procedures.corrections import follows_vapour_pressure, takes_depth, takes_pressure, temperature_at_sensor
-from procedures.equipment import MAX_DEPTH_M, Cell, Instrument, InstrumentRole, Thermometer
-from procedures.errors import InputError, TriplepointError, require_within
+from procedures.equipment import Cell, Instrument, InstrumentRole, Thermometer
+from procedures.errors import InputError, TriplepointError
 from procedures.events import Channel
 from procedures.points import POINTS, Method, Scale, Sensor, usual_sensor
 from procedures.quantities import CURRENT_A, LENGTH_M
@@ -211,9 +211,7 @@ class SetupScreen(FormPage[None]):
         with FieldError.at("bench"):
             bench = load_bench(values["bench"])
             check_realizable(point, scale, bench.unit)
-        if values["depth"] is not None:
-            with FieldError.at("depth"):
-                require_within("The depth", values["depth"] * 100, 0, MAX_DEPTH_M * 100, "cm")
+        check_depth(values)
         if typed := pressure.given_pressure(values):
             try:
                 temperature_at_sensor(point, scale, pressure_pa=typed.pressure_pa)

@@ -27,7 +27,10 @@ async def test_a_log_is_seen_before_it_is_stored(record):
         await user.fill(point="Tin", thermometer="1842", cell="Sn-07")
         await user.press("ctrl+s")
         await user.sees("The log has no date")
-        await user.fill(started="2026-03-31 14:30")
+        await user.fill(started="2026-03-31 14:30", r_tpw="-25ohm")
+        await user.press("ctrl+s")
+        await user.sees("outside the range")
+        await user.fill(r_tpw="")
         await user.press("ctrl+s")
         await user.sees("✓ within the limits")
         assert record.sessions.list() == []

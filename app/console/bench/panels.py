@@ -1,6 +1,5 @@
 """The bench screen's panels. Each changes in place, and only when its words do: a session lasts for days."""
 
-import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -99,7 +98,8 @@ class PromptPanel(Vertical):
         self._progress = step, first, first_s, fraction
         if fraction - first < _ENOUGH_TO_TELL or fraction >= 1:
             return ""
-        return f", in about {math.ceil((1 - fraction) * (now_s - first_s) / (fraction - first) / 60)} min"
+        left_s = (1 - fraction) * (now_s - first_s) / (fraction - first)
+        return f", in about {max(1, round(left_s / 60))} min"
 
 
 class ReadingPanel(Vertical):

@@ -59,7 +59,7 @@ class IssuedScreen(ListPage[Summary]):
         facts = [
             f"Thermometer {entry.thermometer}, for {entry.customer}",
             f"Signed on {entry.issued_on} by {entry.supervisor}",
-            f"From the session{'s' * (len(entry.sessions) > 1)} {', '.join(map(str, entry.sessions))}",
+            f"From session{'s' * (len(entry.sessions) > 1)} {', '.join(map(str, entry.sessions))}",
             *([f"It replaces {entry.amends}."] if entry.amends else []),
         ]
         heading = plain(marked(f"Certificate {entry.number}", SIMULATED in entry.marks), "bold")

@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 from app.calibrations import build_calibration
+from app.console.fields import Field
 from app.console.office.calibration import CalibrationScreen
 from app.console.office.issued import IssuedScreen
 from app.console.office.review import ReviewScreen
@@ -117,6 +118,7 @@ async def test_a_single_sessions_missing_entries_are_mended_in_the_register(reco
         await fill(user, traceability="T", reason="R", actor="A")
         await user.press("ctrl+s")
         await mend(user, "Impurities")
+        assert user.screen.field("u_impurities_k", Field).input.has_focus
         await fill(user, u_impurities_k="0.02mK", reason="R")
         await user.press("ctrl+s")
         assert {task.blocker.id for task in user.screen.entries} == {"review", "customer", "customer_address"}
