@@ -5,13 +5,17 @@ from dataclasses import replace
 import pytest
 
 from app.console.fields import TextField
+from app.console.office.dossier import read_dossier
 from app.console.office.review import ReviewScreen
 from app.console.office.sessions import SessionsScreen
 from app.sessions.amend import add_note
-from app.settings import database_location
+from app.settings import database_location, load_settings, save_settings
+from app.simulator.demo import run_headless
 from app.text import format_elapsed, format_reading
 from db.verification import verify
 from procedures.events import Event, EventKind
+from procedures.limits import Limits
+from procedures.points import POINTS, Scale
 from tests.calibration.realizations import SPRT, realization, sequence, store
 from tests.console.driver import LARGE, console
 from tests.console.office.desk import ODD, PASSPHRASE, SUPERVISOR, fill, with_supervisor
@@ -161,3 +165,9 @@ async def test_a_session_with_no_readings_or_result_can_be_looked_at(record, end
         await user.sees("This session has no result")
         await user.press("w", "c", "z")
         assert isinstance(user.screen, ReviewScreen) and ("a Approve" in user.text) == (ending is EventKind.COMPLETED)
+
+
+def test_limits_that_are_not_the_default_are_unusual(record):
+    save_settings(replace(load_settings(), limits={"water-tp": Limits(2e-4, 180)}))
+    run_headless(record, POINTS["water-tp"], Scale.IPTS68)
+    assert "not the default: ±0.2 mK for 3 min." in " ".join(read_dossier(record, 1).unusual)
