@@ -33,3 +33,13 @@ _BY_METHOD = {
 
 def default_limits(point: FixedPoint, sensor: Sensor) -> Limits:
     return _THERMOCOUPLE if sensor is Sensor.THERMOCOUPLE else _BY_METHOD.get(point.method, _METAL)
+
+
+def are_default(limits: Limits, point: FixedPoint) -> bool:
+    """For either sensor, since a readout in degrees does not say which it has."""
+    return any(limits == default_limits(point, sensor) for sensor in Sensor)
+
+
+def looser_than_default(limits: Limits, point: FixedPoint, sensor: Sensor) -> bool:
+    default = default_limits(point, sensor)
+    return not are_default(limits, point) and (limits.band_k > default.band_k or limits.duration_s < default.duration_s)

@@ -46,7 +46,7 @@ def print_session(record: Record, session_id: int, as_json: bool, in_full: bool 
         print_table(("Checks", "", "", ""), rows)
     if in_full:
         say()
-        entries = [(format_elapsed(event.elapsed_s), wording.event_text(event)) for event in events]
+        entries = [(format_elapsed(event.elapsed_s), wording.event_text(setup, event)) for event in events]
         print_table(("Timeline", ""), [(time, text) for time, text in entries if text])
         _draw(record, session)
     return sound

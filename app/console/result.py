@@ -90,7 +90,7 @@ class ResultScreen(Page[None]):
         else:
             said = [plain("Not finished yet. Esc goes back to the bench.", CAUTION)]
         overrides = [event for event in outcome.events if event.kind is EventKind.OVERRIDE]
-        said += [plain(f"! {wording.event_text(event)}", CAUTION) for event in overrides]
+        said += [plain(f"! {wording.event_text(session.setup, event)}", CAUTION) for event in overrides]
         self.query_one("#sheet").mount(
             Static(lines(said), id="outcome"),
             ResultPanel(session.setup, session.result, checks_of(outcome.events), outcome.budget),

@@ -18,6 +18,7 @@ from procedures.recipes import recipe_for
 from procedures.recipes.common import TWO_CURRENTS
 from procedures.scales.assigned import assigned_k
 
+SIMULATED_PROFILE = "simulated-bridge"
 USUAL_CURRENT_A = 1e-3  # App. 7 §1
 _SENSOR_RANGES = {Sensor.PLATINUM.unit: ("h2-tp", "ag"), Sensor.THERMOCOUPLE.unit: ("hg", "cu")}
 _TWO_CELLS_WITHIN = timedelta(days=1)
@@ -47,6 +48,11 @@ class Choices:
 def prepare(record: Record, choices: Choices, bench: Bench, simulated: bool = False) -> Setup:
     """Raises InputError for any choice that would spoil the result, before the day's work begins."""
     equipment, point, channel = record.equipment, choices.point, bench.channels[Channel.THERMOMETER]
+    if not simulated and channel.profile == SIMULATED_PROFILE:
+        raise InputError(
+            f"The profile {SIMULATED_PROFILE} is the demo's own, and its readings must not pass for measured ones. "
+            "Run a demo, or choose your instrument's profile."
+        )
     cell = equipment.cell(choices.cell) if choices.cell else None
     setup = Setup(
         point=point.id if point else None,

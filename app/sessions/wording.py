@@ -6,9 +6,13 @@ from app.text import format_elapsed, format_reading, unit_symbol
 from app.times import local_time as local_time
 from db.sessions import UNREVIEWED, SessionSummary
 from procedures.checks import Check
+from procedures.evaluation import point_of
 from procedures.events import PROGRAM, Event, EventKind, Setup
+from procedures.limits import are_default
+from procedures.plateau.wording import difference, duration
 from procedures.points import Scale, find_point
 from procedures.quantities import ICE_POINT_K
+from procedures.recipes import step_title
 from procedures.results import Result
 from procedures.timeline import failed_checks
 
@@ -85,20 +89,21 @@ def check_figures(check: Check) -> str:
     )
 
 
-def event_text(event: Event) -> str | None:
+def event_text(setup: Setup, event: Event) -> str | None:
     """One line of the timeline, or None for an event that only the program needs."""
     data = event.data
+    step = step_title(setup, data["step"]) if "step" in data else ""
     match event.kind:
         case EventKind.STEP:
-            text = f"Step: {data['step']}"
+            text = f"Step: {step}"
         case EventKind.ANSWER:
-            text = f"Confirmed: {data['step']}"
+            text = f"Confirmed: {step}"
         case EventKind.NOTE:
             text = f"Note: {data['text']}"
         case EventKind.REPEAT:
-            text = f"Repeated from {data['step']}" + (f": {data['reason']}" if data["reason"] else "")
+            text = f"Repeated from {step}" + (f": {data['reason']}" if data["reason"] else "")
         case EventKind.OVERRIDE:
-            text = f"Overrode {data['step']}: {data['reason']}"
+            text = f"Overrode {step}: {data['reason']}"
         case EventKind.WITHDRAWN:
             text = "Thermometer taken out" if data["out"] else "Thermometer put back"
         case EventKind.PRESSURE:
@@ -142,7 +147,10 @@ _MOST_OF_A_KIND = 5
 
 
 def failures(events: Sequence[Event]) -> list[str]:
-    return [f"FAILED: {check.name}: {check_figures(check)}. {check.detail}".strip() for check in failed_checks(events)]
+    return [
+        f"FAILED: {': '.join(filter(None, (check.name, check_figures(check))))}. {check.detail}".strip()
+        for check in failed_checks(events)
+    ]
 
 
 def unusual(session: SessionSummary, events: Sequence[Event]) -> list[str]:
@@ -150,11 +158,20 @@ def unusual(session: SessionSummary, events: Sequence[Event]) -> list[str]:
     lines: list[str] = []
     for kind in _UNUSUAL:
         of_kind = [event for event in events if event.kind is kind]
-        lines += [f"{format_elapsed(event.elapsed_s)} {event_text(event)}" for event in of_kind[:_MOST_OF_A_KIND]]
+        lines += [
+            f"{format_elapsed(event.elapsed_s)} {event_text(session.setup, event)}"
+            for event in of_kind[:_MOST_OF_A_KIND]
+        ]
         if len(of_kind) > _MOST_OF_A_KIND:
             lines.append(f"…and {len(of_kind) - _MOST_OF_A_KIND} more of that kind, in the timeline.")
     setup = session.setup
     for item in (setup.cell, setup.readout, setup.barometer):
         if item is not None and item.calibration_due and item.calibration_due < session.started_at.date():
             lines.append(f"The calibration of {item.serial} was due on {item.calibration_due}.")
-    return [*lines, *(session.result.warnings if session.result else ())]
+    if session.result is None:
+        return lines
+    # Anyone at the bench's computer can change the limits, and the plateau then passes its check.
+    if not are_default(limits := session.result.basis.limits, point_of(setup)):
+        flat = f"±{difference(limits.band_k)} for {duration(limits.duration_s)}"
+        lines.append(f"The plateau was judged by limits that are not the default: {flat}.")
+    return [*lines, *session.result.warnings]

@@ -9,6 +9,7 @@ from app.instruments.bench import Bench, parse_bench
 from app.recording.clock import Moment
 from app.recording.feed import Stamped
 from app.recording.sampler import Sampler
+from app.recording.setup import SIMULATED_PROFILE
 from app.simulator.bench import SimulatedBench
 from app.simulator.server import InstrumentServer
 from procedures.corrections import follows_vapour_pressure, takes_pressure
@@ -35,7 +36,7 @@ class SimulatedFeed:
         self._elapsed_s = physics.elapsed_s
         self._woken = threading.Event()
         self._servers = [InstrumentServer("simulated bridge", physics, physics.read_thermometer)]
-        text = _section(Channel.THERMOMETER, "simulated-bridge", self._servers[0], physics.sensor.unit, INTERVAL_S)
+        text = _section(Channel.THERMOMETER, SIMULATED_PROFILE, self._servers[0], physics.sensor.unit, INTERVAL_S)
         if takes_pressure(point, scale):
             self._servers.append(InstrumentServer("simulated barometer", physics, physics.read_barometer_pa))
             interval_s = INTERVAL_S if follows_vapour_pressure(point) else _WEATHER_INTERVAL_S

@@ -9,6 +9,7 @@ from procedures.evaluation import limits_of, point_of
 from procedures.events import Setup
 from procedures.limits import Limits
 from procedures.plateau import LiveStatus
+from procedures.plateau.wording import duration
 from procedures.quantities import ICE_POINT_K
 from procedures.realization.progress import Alarm
 from procedures.recipes.model import Entry, Step
@@ -81,5 +82,5 @@ def fill_in(text: str, setup: Setup, step: Step) -> str:
         current=f"{(setup.current_a or 0.0) * (step.current_factor or 1.0) * 1e3:.4g} mA",
         mantle_age=f"{(setup.mantle_age_s or 0.0) / 3600:.0f} h",
         band=f"{limits.band_k * 1e3:g} mK",
-        minutes=f"{limits.duration_s / 60:g}",
+        duration=duration(limits.duration_s),
     )

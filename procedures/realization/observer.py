@@ -118,7 +118,8 @@ class Observer:
         if changes_k.min() > _FAST_CHANGE_K or changes_k.max() < -_FAST_CHANGE_K:
             # Minutes of history would still show the fall while the metal recalesces.
             return 60 * float(changes_k.sum()) / max(float(trace.elapsed_s[-1] - trace.elapsed_s[-3]), 1e-9)
-        recent = trace.between(min(trace.elapsed_s[-1] - _RATE_SPAN_S, trace.elapsed_s[-6]))
+        step_began_s = max(self._progress.started_s.values(), default=0.0)
+        recent = trace.between(min(max(trace.elapsed_s[-1] - _RATE_SPAN_S, step_began_s), trace.elapsed_s[-6]))
         half = len(recent) // 2
         steps_s = recent.elapsed_s[-half:] - recent.elapsed_s[:half]
         slopes = np.sort((recent.values[-half:] - recent.values[:half]) / np.maximum(steps_s, 1e-9))

@@ -88,3 +88,11 @@ def recipe_for(setup: Setup) -> Steps:
         *(step for check in chosen for step in check.after),
         common.RESULT,
     )
+
+
+def step_title(setup: Setup, step_id: str) -> str:
+    """The title that the operator saw, or the id of a step that this version no longer has."""
+    try:
+        return next((step.title for step in recipe_for(setup) if step.id == step_id), step_id)
+    except InputError:
+        return step_id

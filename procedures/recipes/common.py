@@ -21,7 +21,7 @@ PLATEAU_STEP = "plateau"
 
 
 def plateau(clause: str) -> Step:
-    waiting = "Touch nothing. The level must stay within ±{band} for {minutes} min."
+    waiting = "Touch nothing. The level must stay within ±{band} for {duration}."
     return Step(PLATEAU_STEP, "Plateau", clause, until=Flat(), waiting=waiting)
 
 

@@ -6,9 +6,11 @@ import math
 
 import pytest
 
+from app.settings import Settings, save_settings
 from app.simulator.bench import SimulatedBench
 from app.simulator.demo import Demo, begin_demo
 from app.simulator.pilot import Pilot
+from procedures.limits import Limits
 from procedures.points import POINTS, Scale
 
 
@@ -110,3 +112,11 @@ def test_a_simulated_session_resumes_where_it_stood(cli, record):
     assert session["status"] == "completed" and abs(error_k(session)) < 1e-4
     assert [step["id"] for step in session["steps"]].count("plateau") == 1
     assert cli("resume", 1).code == 2
+
+
+def test_looser_limits_are_stated_on_the_certificate(cli, tmp_path):
+    save_settings(Settings(limits={"water-tp": Limits(0.3e-3, 300)}))
+    cli("demo", "water-tp", "--json")
+    assert "Step: Inner melt" in cli("show", 1).out
+    outcome = cli("certificate", "draft", "--session", 1, "--out", tmp_path / "draft.json")
+    assert "within ±0.3 mK for 5 min, which is looser" in (tmp_path / "draft.json").read_text("utf-8"), outcome.err

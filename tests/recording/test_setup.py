@@ -79,3 +79,9 @@ def test_a_current_that_the_bridge_does_not_give_is_refused(record, profile, sta
 def test_gold_read_in_degrees_has_a_thermocouples_limits(record):
     bench = parse_bench('[thermometer]\nprofile = "manual"\nunit = "degC"\n')
     assert prepare(record, Choices(POINTS["au"], Scale.IPTS68, "Operator 1", depth_m=0.1), bench).limits.band_k == 0.01
+
+
+def test_the_demos_bridge_cannot_record_a_measured_session(record):
+    text = '[thermometer]\nprofile = "simulated-bridge"\nresource = "TCPIP::127.0.0.1::9::SOCKET"\nunit = "ohm"\n'
+    with pytest.raises(InputError, match="demo's own"):
+        prepare(record, ZINC, parse_bench(text))

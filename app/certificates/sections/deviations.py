@@ -11,11 +11,11 @@ from app.certificates.sections.checks import all_checks, check_name, check_row
 from procedures.calibration.records import LeftOut, Restated
 from procedures.checks import Check
 from procedures.corrections import follows_vapour_pressure
-from procedures.errors import InputError
 from procedures.evaluation import CARRIED_OVER, MOVED_BY_HAND
 from procedures.events import Channel, EventKind, Source
 from procedures.guided_checks import PURITY_UNCHECKED
-from procedures.recipes import recipe_for
+from procedures.limits import looser_than_default
+from procedures.recipes import step_title
 
 _ADVICE = re.compile(r"(Check|Measure) ")  # to the operator, not to the customer
 
@@ -66,15 +66,21 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
     setup, result = session.setup, session.result
     if not result.plateau.meets_limits and not any(c.id == "flatness" and not c.passed for c in session.checks):
         yield say("deviation.not_flat")
+    if looser_than_default(limits := result.basis.limits, session.point, setup.sensor):
+        yield say("deviation.looser", band=exact(limits.band_k * 1e3, 3), minutes=exact(limits.duration_s / 60, 2))
     start_s, end_s = result.basis.window_s
     lost_s, purity_checked = 0.0, any(check.id == "purity" for check in session.checks)
     for event in session.events:
         data = event.data
         if event.kind is EventKind.OVERRIDE:
-            yield say("deviation.override", step=_step(session, data["step"], say), reason=data["reason"])
+            yield say(
+                "deviation.override",
+                step=say.term(step_title(session.as_recorded, data["step"])),
+                reason=data["reason"],
+            )
         elif event.kind is EventKind.REPEAT:
             reason = data["reason"] or say("cover.not_given")
-            yield say("deviation.repeat", step=_step(session, data["step"], say), reason=reason)
+            yield say("deviation.repeat", step=say.term(step_title(session.as_recorded, data["step"])), reason=reason)
         elif event.kind is EventKind.WINDOW:
             yield say("deviation.window", reason=data["reason"])
         elif event.kind is EventKind.NOTE and data["text"] == PURITY_UNCHECKED and not purity_checked:
@@ -95,14 +101,6 @@ def _of_session(session: Session, say: Language) -> Iterator[str]:
     # A boiling point is stated where it lay, so nothing is carried over.
     moot = (MOVED_BY_HAND, CARRIED_OVER) if follows_vapour_pressure(session.point) else (MOVED_BY_HAND,)
     yield from _warnings((each for each in result.warnings if not each.startswith(moot)), say)
-
-
-def _step(session: Session, step_id: str, say: Language) -> str:
-    try:
-        titles = {step.id: step.title for step in recipe_for(session.as_recorded)}
-    except InputError:  # an optional check that this version no longer offers
-        titles = {}
-    return say.term(titles.get(step_id, step_id))
 
 
 def _standards(evidence: Evidence, say: Language) -> Iterator[str]:

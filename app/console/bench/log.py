@@ -34,7 +34,8 @@ class LogScreen(Page[None]):
 
     def _rows(self) -> list[tuple[str, str]]:
         events = self.record.sessions.events(self._snapshot.session_id)
-        rows = [(format_elapsed(each.elapsed_s), text) for each in events[::-1] if (text := wording.event_text(each))]
+        texts = [(each.elapsed_s, wording.event_text(self._snapshot.setup, each)) for each in events[::-1]]
+        rows = [(format_elapsed(elapsed_s), text) for elapsed_s, text in texts if text]
         if len(rows) > _MOST_ENTRIES:
             rows[_MOST_ENTRIES:] = [("", f"…and {len(rows) - _MOST_ENTRIES} earlier ones, under Sessions.")]
         return rows

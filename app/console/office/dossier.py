@@ -13,11 +13,7 @@ from db.reviews import Review
 from db.sessions import APPROVED, SessionSummary
 from procedures.calibration import Budget
 from procedures.errors import InputError
-from procedures.evaluation import point_of
 from procedures.events import Event, EventKind
-from procedures.limits import Limits, default_limits
-from procedures.plateau.wording import difference, duration
-from procedures.points import FixedPoint, Sensor
 from procedures.results import Result
 from procedures.traces import Traces
 
@@ -64,7 +60,7 @@ class Dossier:
         """What was added after the end also has its date."""
         ended = False
         for event in self.events:
-            if text := wording.event_text(event):
+            if text := wording.event_text(self.session.setup, event):
                 yield (
                     format_elapsed(event.elapsed_s),
                     f"{text}, {local_time(event.time_utc)}" if ended else text,
@@ -94,21 +90,12 @@ class Dossier:
         yield from ((label, text) for label, text in rows.items() if text)
 
 
-def own_limits(point: FixedPoint, limits: Limits) -> list[str]:
-    """Anyone at the bench's computer can change the limits, and the plateau then passes its check."""
-    if any(limits == default_limits(point, sensor) for sensor in Sensor):
-        return []
-    flat = f"±{difference(limits.band_k)} for {duration(limits.duration_s)}"
-    return [f"The plateau was judged by limits that are not the default: {flat}."]
-
-
 def read_dossier(record: Record, session_id: int) -> Dossier:
     sessions = record.sessions
     digest = sessions.digest(session_id)
     session, events = sessions.get(session_id), sessions.events(session_id)
     unusual, budget = [*session_flags(record, session_id), *wording.unusual(session, events)], None
     if session.result is not None:
-        unusual += own_limits(point_of(session.setup), session.result.basis.limits)
         try:
             budget = session_budget(record, session_id)
         except InputError as error:
